@@ -1,0 +1,121 @@
+import type { Outcome } from "../message/reply.js";
+import type { Stop } from "../support/clock.js";
+import { compareNaturally } from "../support/text.js";
+import { Configuration, type Expected } from "./configuration.js";
+import type { Node } from "./node.js";
+
+export type UpstreamEvent =
+  /** The nodes, or which of them are active, changed. */
+  | { readonly type: "configuration" }
+  /** `up` is a node's first sign of life, and `restore` the end of a suspicion. */
+  | { readonly type: "suspect" | "restore" | "up"; readonly node: Node }
+  | { readonly type: "leader"; readonly node: Node | undefined }
+  | { readonly type: "error"; readonly cause: string }
+  /** A reload replaced or removed this upstream. */
+  | { readonly type: "closed" };
+
+/** Keeps some of an upstream's nodes active. */
+export interface Tiers {
+  /** Takes all nodes whenever they change, and may call `activate` then or at any later time. */
+  update(nodes: readonly Node[], activate: (active: readonly Node[]) => void): void;
+  /** Hears of each request's end, a mirrored one's too. `cancelled` means that it took at least `ms`. */
+  record(node: Node, outcome: Outcome | "cancelled", ms: number): void;
+  /** Asked once for each read-only call: the inactive node that should get a copy, if any. */
+  candidate(): Node | undefined;
+  /** Lower is better. Undefined without evidence. */
+  score(node: Node): number | undefined;
+  close(): void;
+}
+
+/** A named set of nodes that changes over time. */
+export class Upstream {
+  readonly name: string;
+  readonly tiers: Tiers | undefined;
+  /** Every node, active or not. */
+  nodes: readonly Node[] = [];
+  configuration: Configuration = Configuration.empty;
+  /** The first unsuspected node in id order. */
+  leader: Node | undefined;
+  /** The first list has come. */
+  ready = false;
+  readonly #expected: Expected;
+  readonly #watchers = new Set<(event: UpstreamEvent) => void>();
+  readonly #unwatch = new Map<Node, Stop>();
+  #inIdOrder: readonly Node[] = [];
+
+  constructor(name: string, expected: Expected = {}, tiers?: Tiers) {
+    this.name = name;
+    this.#expected = expected;
+    this.tiers = tiers;
+  }
+
+  /** How many more nodes there are than `size` allows for. */
+  get surplus(): number {
+    return Math.max(0, this.configuration.nodes.length - (this.#expected.size ?? Number.POSITIVE_INFINITY));
+  }
+
+  watch(watcher: (event: UpstreamEvent) => void): Stop {
+    this.#watchers.add(watcher);
+    return () => this.#watchers.delete(watcher);
+  }
+
+  /** Takes nodes in node order. One that stays must be the same object as before. */
+  setNodes(nodes: readonly Node[]): void {
+    if (this.ready && nodes.length === this.nodes.length && nodes.every((node, i) => node === this.nodes[i])) return;
+    this.ready = true;
+    this.nodes = nodes;
+    this.#follow(nodes);
+    if (!this.tiers) return void this.#activate(nodes);
+    const before = this.configuration;
+    this.tiers.update(nodes, (active) => this.#activate(active));
+    if (this.configuration === before) this.#activate(before.nodes);
+  }
+
+  reportError(cause: string): void {
+    this.#emit({ type: "error", cause });
+  }
+
+  close(): void {
+    this.#follow([]);
+    this.tiers?.close();
+    this.#emit({ type: "closed" });
+    this.#watchers.clear();
+  }
+
+  #activate(nodes: readonly Node[]): void {
+    this.configuration = new Configuration(nodes, this.#expected);
+    this.#inIdOrder = nodes.toSorted((a, b) => compareNaturally(a.id, b.id));
+    this.#announce({ type: "configuration" });
+  }
+
+  #follow(nodes: readonly Node[]): void {
+    const staying = new Set(nodes);
+    for (const [node, stop] of this.#unwatch) {
+      if (staying.has(node)) continue;
+      stop();
+      this.#unwatch.delete(node);
+    }
+    for (const node of nodes) {
+      if (this.#unwatch.has(node)) continue;
+      let was = node.link.state;
+      const stop = node.link.watch(() => {
+        const recovery = was === "suspected" ? "restore" : "up";
+        was = node.link.state;
+        this.#announce({ type: was === "suspected" ? "suspect" : recovery, node });
+      });
+      this.#unwatch.set(node, stop);
+    }
+  }
+
+  /** The leader is settled first, so that a watcher of `event` already sees it. */
+  #announce(event: UpstreamEvent): void {
+    const before = this.leader;
+    this.leader = this.#inIdOrder.find((node) => node.link.state !== "suspected");
+    this.#emit(event);
+    if (this.leader?.id !== before?.id) this.#emit({ type: "leader", node: this.leader });
+  }
+
+  #emit(event: UpstreamEvent): void {
+    for (const watcher of [...this.#watchers]) watcher(event);
+  }
+}

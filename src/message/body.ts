@@ -1,0 +1,182 @@
+import { brotliDecompressSync, gunzipSync, inflateRawSync, inflateSync } from "node:zlib";
+import { codeOf } from "../support/causes.js";
+import { formatSize } from "../support/units.js";
+import { QuorateError } from "./error.js";
+import { type HeaderList, headerValue } from "./headers.js";
+import { parseJson, stringifyJson } from "./json.js";
+import type { Limits } from "./limits.js";
+import type { Value } from "./value.js";
+
+/** How a schema reads and writes one type of message. Each method throws a QuorateError on bad input. */
+export interface Format {
+  /** The content type of the bytes. */
+  readonly type: string;
+  /** What expressions and policies see. */
+  decode(bytes: Buffer): Value;
+  encode(value: Value): Buffer;
+  /** What a JSON reader gets, in a report or an event. */
+  toJson(bytes: Buffer): Value;
+}
+
+export type BodyLimits = Pick<Limits, "body" | "depth">;
+
+export const JSON_TYPE = "application/json";
+/** The type of a protobuf message whose schema is not known. */
+export const PROTOBUF_TYPE = "application/protobuf";
+export const NO_BYTES: Buffer = Buffer.alloc(0);
+
+const JSON_TYPES = /^\s*(?:application|text)\/(?:[\w.+-]+\+|x-)?json\s*(?:;|$)/i;
+const UNLIMITED: BodyLimits = { body: Number.MAX_SAFE_INTEGER, depth: 1000 };
+const utf8 = new TextDecoder("utf-8", { fatal: true });
+
+function inflate(bytes: Buffer, coding: string, maxOutputLength: number): Buffer {
+  try {
+    if (coding === "identity" || coding === "") return bytes;
+    if (coding === "gzip" || coding === "x-gzip") return gunzipSync(bytes, { maxOutputLength });
+    if (coding === "br") return brotliDecompressSync(bytes, { maxOutputLength });
+    // Some servers leave out the zlib wrapper that "deflate" calls for.
+    const wrapped = bytes.length > 1 && (bytes.readUInt8(0) & 15) === 8 && bytes.readUInt16BE(0) % 31 === 0;
+    if (coding === "deflate") return (wrapped ? inflateSync : inflateRawSync)(bytes, { maxOutputLength });
+  } catch (error) {
+    if (codeOf(error) !== "ERR_BUFFER_TOO_LARGE")
+      throw new QuorateError("bad_request", `the body is not valid ${coding}`);
+    throw new QuorateError("too_large", `the body inflates past limits.body (${formatSize(maxOutputLength)})`);
+  }
+  throw new QuorateError("bad_request", "the body's content-encoding is not gzip, deflate or br");
+}
+
+/** Bytes as they were sent, decoded only when something looks inside, and then once. */
+export class Body {
+  static readonly empty: Body = new Body(NO_BYTES, UNLIMITED);
+
+  readonly bytes: Buffer;
+  readonly type: string | undefined;
+  readonly encoding: string | undefined;
+  readonly format: Format | undefined;
+  readonly #limits: BodyLimits;
+  #plain: Buffer | undefined;
+  #decoded: { value: Value; isJson: boolean } | QuorateError | undefined;
+
+  constructor(bytes: Buffer, limits: BodyLimits, type?: string, encoding?: string, format?: Format) {
+    this.bytes = bytes;
+    this.#limits = limits;
+    this.type = type;
+    this.encoding = encoding;
+    this.format = format;
+  }
+
+  /** A body as its HTTP headers describe it. */
+  static described(bytes: Buffer, headers: HeaderList, limits: BodyLimits, format?: Format): Body {
+    return new Body(
+      bytes,
+      limits,
+      headerValue(headers, "content-type"),
+      headerValue(headers, "content-encoding"),
+      format,
+    );
+  }
+
+  /** Encodes a value in `format`, or else as JSON. */
+  static of(value: Value, format?: Format): Body {
+    if (format) return new Body(format.encode(value), UNLIMITED, format.type, undefined, format);
+    const body = new Body(Buffer.from(stringifyJson(value)), UNLIMITED, JSON_TYPE);
+    body.#decoded = { value, isJson: true };
+    return body;
+  }
+
+  withFormat(format: Format): Body {
+    return new Body(this.bytes, this.#limits, this.type, this.encoding, format);
+  }
+
+  /** The bytes without compression. */
+  get plain(): Buffer {
+    if (this.encoding === undefined || this.bytes.length === 0) return this.bytes;
+    if (this.#plain) return this.#plain;
+    const codings = this.encoding.toLowerCase().split(",");
+    if (codings.length > 3) throw new QuorateError("bad_request", "the body is compressed more than three times over");
+    this.#plain = codings.reduceRight((bytes, coding) => inflate(bytes, coding.trim(), this.#limits.body), this.bytes);
+    return this.#plain;
+  }
+
+  /** Undefined unless the bytes are valid in their charset: the mark's, the declared one, or UTF-8. */
+  get text(): string | undefined {
+    const { plain } = this;
+    let charset = this.type?.includes(";") ? /charset="?([\w-]+)/i.exec(this.type)?.[1] : undefined;
+    if (plain[0] === 0xff && plain[1] === 0xfe) charset = "utf-16le";
+    else if (plain[0] === 0xfe && plain[1] === 0xff) charset = "utf-16be";
+    else if (plain[0] === 0xef && plain[1] === 0xbb) charset = undefined;
+    try {
+      return (charset && !/^utf-?8$/i.test(charset) ? new TextDecoder(charset, { fatal: true }) : utf8).decode(plain);
+    } catch {
+      return undefined;
+    }
+  }
+
+  get declaresJson(): boolean {
+    return this.type === JSON_TYPE || (this.type !== undefined && JSON_TYPES.test(this.type));
+  }
+
+  /**
+   * What the body says: a message, JSON, text, bytes, or null if it is empty. A JSON object or list under another
+   * content type is read as JSON too, since `curl -d` and many servers send it so.
+   */
+  get value(): Value {
+    const decoded = this.#decodeOnce();
+    if (decoded instanceof QuorateError) throw decoded;
+    return decoded.value;
+  }
+
+  /** The body for a JSON reader, or undefined if it is neither JSON nor a known message. */
+  get json(): Value | undefined {
+    if (this.format) return this.format.toJson(this.plain);
+    const decoded = this.#decodeOnce();
+    if (!(decoded instanceof QuorateError)) return decoded.isJson ? decoded.value : undefined;
+    if (decoded.code === "too_large") throw decoded;
+    return undefined;
+  }
+
+  #decodeOnce(): { value: Value; isJson: boolean } | QuorateError {
+    try {
+      this.#decoded ??= this.#decode();
+    } catch (error) {
+      if (!(error instanceof QuorateError)) throw error;
+      this.#decoded = error;
+    }
+    return this.#decoded;
+  }
+
+  #decode(): { value: Value; isJson: boolean } {
+    if (this.format) return { value: this.format.decode(this.plain), isJson: false };
+    if (this.type === PROTOBUF_TYPE) {
+      throw new QuorateError("bad_request", "a protobuf message cannot be read without the upstream's `schema`");
+    }
+    if (this.plain.length === 0) return { value: null, isJson: false };
+    const { text, declaresJson } = this;
+    if (text === undefined) {
+      if (declaresJson) throw new QuorateError("bad_request", "the body is not valid text in its charset");
+      return { value: this.plain, isJson: false };
+    }
+    if (declaresJson || this.type === undefined || /^\s*[[{]/.test(text)) {
+      try {
+        return { value: parseJson(text, this.#limits.depth), isJson: true };
+      } catch (error) {
+        if (declaresJson || !(error instanceof QuorateError) || error.code === "too_large") throw error;
+      }
+    }
+    return { value: text, isJson: false };
+  }
+}
+
+/** A body as fields of a JSON report: `body` for JSON, or else `text` or `base64`. */
+export function bodyFields(
+  body: Body,
+): { body: Value } | { text: string } | { base64: string } | Record<string, never> {
+  const { json } = body;
+  if (json !== undefined) return { body: json };
+  if (body.plain.length === 0) return {};
+  const text = body.type === PROTOBUF_TYPE ? undefined : body.text;
+  return text === undefined ? { base64: body.plain.toString("base64") } : { text };
+}
+
+/** The headers that a new body needs. */
+export const bodyHeaders = ({ type }: Body): HeaderList => (type === undefined ? [] : ["content-type", type]);

@@ -1,0 +1,108 @@
+import { QuorateError } from "./error.js";
+
+/**
+ * Headers or metadata as `[name, value, name, value…]`, with lower-case names. A flat list keeps repeats and
+ * order, and is what Node and undici take without copying. Values of gRPC's `-bin` names are base64.
+ */
+export type HeaderList = readonly string[];
+
+export const NO_HEADERS: HeaderList = [];
+
+export function headerValue(headers: HeaderList, name: string): string | undefined {
+  for (let i = 0; i < headers.length; i += 2) if (headers[i] === name) return headers[i + 1];
+  return undefined;
+}
+
+export function forEachHeader(headers: HeaderList, visit: (name: string, value: string) => void): void {
+  for (let i = 0; i < headers.length; i += 2) visit(headers[i] as string, headers[i + 1] as string);
+}
+
+export function filterHeaders(headers: HeaderList, keep: (name: string) => boolean): string[] {
+  const kept: string[] = [];
+  for (let i = 0; i < headers.length; i += 2) {
+    const name = headers[i] as string;
+    if (keep(name)) kept.push(name, headers[i + 1] as string);
+  }
+  return kept;
+}
+
+/** `later` replaces every header of the same name in `earlier`. */
+export function overrideHeaders(earlier: HeaderList, later: HeaderList): HeaderList {
+  if (later.length === 0) return earlier;
+  const merged = filterHeaders(earlier, (name) => headerValue(later, name) === undefined);
+  for (const part of later) merged.push(part);
+  return merged;
+}
+
+/** Repeated headers are joined with commas. */
+export function headerRecord(headers: HeaderList): Record<string, string> {
+  const record: Record<string, string> = Object.create(null);
+  forEachHeader(headers, (name, value) => {
+    record[name] = name in record ? `${record[name]}, ${value}` : value;
+  });
+  return record;
+}
+
+/** Whether a header belongs to one hop (RFC 9110, 7.6.1) or to the sidecar, and so is never passed on. */
+export function staysOnHop(name: string): boolean {
+  switch (name) {
+    case "connection":
+    case "keep-alive":
+    case "proxy-connection":
+    case "proxy-authenticate":
+    case "proxy-authorization":
+    case "te":
+    case "trailer":
+    case "transfer-encoding":
+    case "upgrade":
+    case "http2-settings":
+    case "expect":
+      return true;
+    default:
+      return name.startsWith("quorate-");
+  }
+}
+
+/** Drops what stays on this hop, the headers that `Connection` lists included. */
+export function endToEnd(headers: HeaderList): string[] {
+  const kept: string[] = [];
+  let listed: string[] | undefined;
+  for (let i = 0; i < headers.length; i += 2) {
+    const name = headers[i] as string;
+    const value = headers[i + 1] as string;
+    if (!staysOnHop(name)) kept.push(name, value);
+    else if (name === "connection" && value !== "keep-alive") {
+      listed = [...(listed ?? []), ...value.split(",").map((token) => token.trim().toLowerCase())];
+    }
+  }
+  return listed ? filterHeaders(kept, (name) => !listed.includes(name)) : kept;
+}
+
+/** Whether a header describes the bytes of a body, and so is wrong once the body is replaced. */
+export const describesBytes = (name: string): boolean =>
+  /^(content-(type|length|encoding|md5|digest|range)|repr-digest|digest|etag)$/.test(name);
+
+/** Why a user may not set this header, if so. */
+export function headerNameFault(name: string): string | undefined {
+  if (!/^[\w!#$%&'*+.^`|~-]+$/.test(name)) return `${JSON.stringify(name)} is not a valid header name`;
+  return staysOnHop(name) || name === "content-length" ? `the sidecar does not pass on "${name}"` : undefined;
+}
+
+/** Turns a user's text into a header value: UTF-8, and nothing that could end the header. */
+export function toHeaderValue(name: string, text: string): string {
+  if (/^[\t -~]*$/.test(text)) return text;
+  if (/[^\t -~\u00a0-\uffff]/.test(text)) {
+    throw new QuorateError("bad_request", `the value for "${name}" holds a line break or another control character`);
+  }
+  return Buffer.from(text).toString("latin1");
+}
+
+/** Checks and flattens headers that a user's code gave. */
+export function toHeaderList(record: Readonly<Record<string, string>>): HeaderList {
+  return Object.entries(record).flatMap(([given, value]) => {
+    const name = given.toLowerCase();
+    const fault = headerNameFault(name);
+    if (fault) throw new QuorateError("bad_request", fault);
+    return [name, toHeaderValue(name, String(value))];
+  });
+}

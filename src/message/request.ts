@@ -1,0 +1,39 @@
+import { type Body, bodyHeaders, type Format } from "./body.js";
+import { describesBytes, filterHeaders, type HeaderList } from "./headers.js";
+
+/** Whose status codes and bodies a message uses. Gorums speaks `grpc`, and plain HTTP/2 `http`. */
+export type Dialect = "http" | "grpc";
+
+export interface Request {
+  readonly dialect: Dialect;
+  /** POST for gRPC. */
+  readonly method: string;
+  /** The path and query as they were sent; `/pkg.Service/Method` for gRPC. */
+  readonly target: string;
+  /** End-to-end headers, without `host` (unless metadata sets it), `content-length` or `quorate-*`. */
+  readonly headers: HeaderList;
+  readonly body: Body;
+}
+
+/** The types of one protobuf method's messages, as the nodes spell them. */
+export interface MethodFormats {
+  readonly request: Format;
+  readonly reply: Format;
+}
+
+export function pathOf(target: string): string {
+  const query = target.indexOf("?");
+  return query < 0 ? target : target.slice(0, query);
+}
+
+export function withBody(request: Request, body: Body): Request {
+  const headers = filterHeaders(request.headers, (name) => !describesBytes(name));
+  return { ...request, body, headers: request.dialect === "http" ? [...headers, ...bodyHeaders(body)] : headers };
+}
+
+/** Whether some server would read a `..` segment in the path, however it is spelled. */
+export function climbs(target: string): boolean {
+  if (!target.includes("..") && !target.includes("%")) return false;
+  const plain = pathOf(target).replace(/%(?:25)*2e/gi, ".");
+  return /(?:[/\\]|%(?:25)*(?:2f|5c))\.\.(?:$|[/\\;#]|%(?:25)*(?:2f|5c|3b|00))/i.test(plain);
+}

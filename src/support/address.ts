@@ -1,0 +1,59 @@
+import { isIPv6 } from "node:net";
+
+/** Where a node is. */
+export interface Address {
+  /** A name or an IP address, without brackets. */
+  readonly host: string;
+  readonly port: number;
+  /** `host:port` as a `Host` header spells it. */
+  readonly authority: string;
+  /** Undefined when the address has no scheme, which leaves the choice to the upstream's `tls`. */
+  readonly secure: boolean | undefined;
+  /** Empty, or a path with no trailing slash that goes before each request's. */
+  readonly basePath: string;
+}
+
+export const joinHostPort = (host: string, port: number): string => `${isIPv6(host) ? `[${host}]` : host}:${port}`;
+
+/** Reads `host`, `host:port`, `[::1]:80` or a URL. Throws an Error that says what is wrong. */
+export function parseAddress(text: string, tlsByDefault = false): Address {
+  const trimmed = text.trim();
+  const [, scheme, rest = ""] = /^(?:([a-z][a-z\d+.-]*):\/\/)?(.*)$/is.exec(trimmed) ?? [];
+  if (scheme && !/^(http|grpc)s?$/i.test(scheme)) throw new Error(`use http:// or https://, not ${scheme}://`);
+  if (rest.includes("@")) throw new Error("an address cannot hold credentials; put them in metadata");
+  if (/[?#]/.test(rest)) throw new Error("an address cannot have a query or a fragment");
+  if (isIPv6(rest)) throw new Error("put an IPv6 address in brackets, as in [::1]:8080");
+  const secure = scheme === undefined ? undefined : /s$/i.test(scheme);
+  const spelled = `${(secure ?? tlsByDefault) ? "https" : "http"}://${rest}`;
+  const url = /^[^\s\\,/][^\s\\,]*$/.test(rest) && !/^\d+$/.test(rest) && URL.canParse(spelled) && new URL(spelled);
+  if (!url || url.port === "0") throw new Error(`"${trimmed}" is not an address such as store-0:8080`);
+  return {
+    host: url.hostname.replace(/^\[|\]$/g, ""),
+    port: Number(url.port || (url.protocol === "https:" ? 443 : 80)),
+    authority: url.host,
+    secure,
+    basePath: url.pathname.replace(/\/+$/, ""),
+  };
+}
+
+/** The same for every spelling of one place. */
+export const placeOf = ({ host, port, basePath }: Address): string => joinHostPort(host, port) + basePath;
+
+export type ListenAddress = { readonly host: string; readonly port: number } | { readonly path: string };
+
+/** Reads `host:port`, `:port` (every interface), `port` (loopback) or `unix:PATH`. Port 0 is any free port. */
+export function parseListenAddress(text: string): ListenAddress {
+  const trimmed = text.trim();
+  const path = /^unix:(?:\/\/)?(.+)$/i.exec(trimmed)?.[1];
+  if (path) return { path };
+  const match = /^(?:https?:\/\/)?(?:(?:\[([\da-f:.]+)\]|([\w.-]*)):)?(\d{1,5})\/?$/i.exec(trimmed);
+  if (!match || Number(match[3]) > 65_535) {
+    throw new Error(`"${trimmed}" is not an address such as 127.0.0.1:7400 or unix:/run/quorate.sock`);
+  }
+  return { host: (match[1] ?? match[2] ?? "127.0.0.1") || "0.0.0.0", port: Number(match[3]) };
+}
+
+export const formatListenAddress = (address: ListenAddress): string =>
+  "path" in address ? `unix:${address.path}` : joinHostPort(address.host, address.port);
+
+export const isLoopback = (host: string): boolean => /^(localhost|::1|(::ffff:)?127(\.\d{1,3}){3})$/i.test(host);
