@@ -1,0 +1,61 @@
+import type { Status } from "./status.js";
+
+export const WINDOW_MS = 60_000;
+
+interface Sample {
+  readonly atMs: number;
+  readonly total: number;
+}
+
+/** The last minute of one running total. */
+export class Trend {
+  #samples: Sample[] = [];
+
+  add(atMs: number, total: number): void {
+    const restarted = total < (this.#samples.at(-1)?.total ?? 0);
+    this.#samples = restarted ? [] : this.#samples.filter((sample) => atMs - sample.atMs <= WINDOW_MS);
+    this.#samples.push({ atMs, total });
+  }
+
+  get growth(): number {
+    return (this.#samples.at(-1)?.total ?? 0) - (this.#samples[0]?.total ?? 0);
+  }
+
+  /** Over the last few samples, which steadies the figure. */
+  get perSecond(): number | null {
+    return slope(this.#samples.at(-5) ?? this.#samples[0], this.#samples.at(-1));
+  }
+
+  get points(): { ageMs: number; perSecond: number }[] {
+    const nowMs = this.#samples.at(-1)?.atMs ?? 0;
+    return this.#samples
+      .slice(1)
+      .map((sample, i) => ({ ageMs: nowMs - sample.atMs, perSecond: slope(this.#samples[i], sample) ?? 0 }));
+  }
+}
+
+function slope(from: Sample | undefined, to: Sample | undefined): number | null {
+  return from && to && to.atMs > from.atMs ? ((to.total - from.total) * 1000) / (to.atMs - from.atMs) : null;
+}
+
+type TrendKey = ["calls" | "errors", route: string] | ["dissent", upstream: string, node: string];
+
+let trends = new Map<string, Trend>();
+
+export const trendOf = (...key: TrendKey): Trend => trends.get(JSON.stringify(key)) ?? new Trend();
+
+/** Adds a sample to each trend, and forgets the routes and nodes that have left. */
+export function recordTrends({ routes, upstreams }: Status, atMs: number): void {
+  const kept = new Map<string, Trend>();
+  const add = (total: number, ...key: TrendKey): void => {
+    const trend = trendOf(...key);
+    trend.add(atMs, total);
+    kept.set(JSON.stringify(key), trend);
+  };
+  for (const { name, calls, errors } of routes) {
+    add(calls, "calls", name);
+    add(errors, "errors", name);
+  }
+  for (const { name, nodes } of upstreams) for (const { id, dissent } of nodes) add(dissent, "dissent", name, id);
+  trends = kept;
+}
