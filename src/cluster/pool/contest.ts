@@ -1,0 +1,46 @@
+import type { Evidence } from "./evidence.js";
+import type { Standing } from "./standing.js";
+
+/** A swap costs a warm cache, so the member must cost this much more than the candidate. */
+const MARGIN = Math.log(1.15);
+/** Standard errors on top of the margin. Many candidates are tried many times, so luck must count for little. */
+const CERTAINTY = 3;
+/** The weight of good replies that a candidate needs, however fast they were. */
+const ENOUGH = 5;
+
+/** How much better the candidate looks, or undefined if one of the two has shown nothing. */
+const leadOf = (candidate: Evidence, member: Evidence): number | undefined =>
+  candidate.seen && member.seen ? member.cost - candidate.cost : undefined;
+
+function clearlyBetter(candidate: Evidence, member: Evidence): boolean {
+  if (candidate.timedWeight < ENOUGH || !member.seen) return false;
+  // If the two were alike, the candidate's short record would merely have missed the member's bad moments.
+  const noise = Math.max(candidate.noise, member.noise);
+  const error = Math.sqrt(noise / candidate.timedWeight + noise / Math.max(1, member.weight));
+  return member.cost - candidate.cost > MARGIN + CERTAINTY * error;
+}
+
+/** Whether more evidence might let the candidate replace the member. */
+export function mightBeat(candidate: Standing, member: Standing): boolean {
+  return (leadOf(candidate.calls, member.calls) ?? leadOf(candidate.probes, member.probes) ?? 0) > MARGIN / 2;
+}
+
+/** Probes can decide too, unless calls speak against them. */
+export function beats(candidate: Standing, member: Standing): boolean {
+  if (clearlyBetter(candidate.calls, member.calls)) return true;
+  return clearlyBetter(candidate.probes, member.probes) && (leadOf(candidate.calls, member.calls) ?? MARGIN) >= MARGIN;
+}
+
+/** The `count` items with the lowest rank, in order; the earlier wins a tie. Cheaper than a sort when they are few. */
+export function lowest<T>(items: Iterable<T>, count: number, rankOf: (item: T) => number): T[] {
+  if (count <= 0) return [];
+  const best: { item: T; rank: number }[] = [];
+  for (const item of items) {
+    const rank = rankOf(item);
+    const at = best.findLastIndex((other) => other.rank <= rank) + 1;
+    if (at === count) continue;
+    best.splice(at, 0, { item, rank });
+    if (best.length > count) best.pop();
+  }
+  return best.map(({ item }) => item);
+}

@@ -1,0 +1,33 @@
+/** Gives items their turns, round and round. Newcomers go first, in an order that differs between sidecars. */
+export class Rota<T> {
+  readonly #random: () => number;
+  #items: readonly T[] = [];
+  #next = 0;
+
+  constructor(random: () => number) {
+    this.#random = random;
+  }
+
+  set(items: readonly T[]): void {
+    const before = new Set(this.#items);
+    const now = new Set(items);
+    const newcomers = items
+      .filter((item) => !before.has(item))
+      .map((item) => ({ item, lot: this.#random() }))
+      .sort((a, b) => a.lot - b.lot)
+      .map(({ item }) => item);
+    const waiting = [...this.#items.slice(this.#next), ...this.#items.slice(0, this.#next)];
+    this.#items = [...newcomers, ...waiting.filter((item) => now.has(item))];
+    this.#next = 0;
+  }
+
+  /** The next item that `fits`. Those that do not fit miss their turn. */
+  take(fits: (item: T) => boolean): T | undefined {
+    for (let tried = 0; tried < this.#items.length; tried++) {
+      const item = this.#items[this.#next] as T;
+      this.#next = (this.#next + 1) % this.#items.length;
+      if (fits(item)) return item;
+    }
+    return undefined;
+  }
+}
