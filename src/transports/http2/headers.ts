@@ -1,0 +1,31 @@
+import type { OutgoingHttpHeaders } from "node:http2";
+import type { HeaderList } from "../../message/headers.js";
+
+/** What RFC 9113, 6.5.2 adds to each field's name and value when it sizes a list of headers. */
+const FIELD_OVERHEAD = 32;
+
+/** A request's headers as `node:http2` takes them, with their size. */
+export class RequestHead {
+  readonly fields: OutgoingHttpHeaders = Object.create(null);
+  /** Starts with room for `:scheme` and `:authority`. */
+  size = 256;
+
+  constructor(method: string, path: string, authority: string) {
+    this.add(":method", method);
+    this.add(":path", path);
+    this.fields[":authority"] = authority;
+  }
+
+  add(name: string, value: string): void {
+    const { fields } = this;
+    this.size += name.length + value.length + FIELD_OVERHEAD;
+    const earlier = fields[name];
+    if (name === "host") fields[":authority"] = value;
+    else if (earlier === undefined) fields[name] = value;
+    else if (Array.isArray(earlier)) earlier.push(value);
+    else fields[name] = [String(earlier), value];
+  }
+}
+
+/** Node passes these to `response` and `trailers` listeners third, though its typings leave them out. */
+export type RawHeadersListener = (parsed: unknown, flags: number, raw?: HeaderList) => void;
