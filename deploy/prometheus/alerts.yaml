@@ -1,0 +1,1 @@
+../../helm/quorate/files/alerts.yaml

@@ -1,0 +1,60 @@
+# Each rule folds all the sidecars of a job into one alert. docs/operations.md says what to do about each.
+groups:
+  - name: quorate
+    rules:
+      - alert: QuorateQuorumLost
+        expr: min by (namespace, job, route) (quorate_quorum_margin) < 0
+        for: 1m
+        labels: { severity: critical }
+        annotations:
+          summary: Route {{ $labels.route }} has too few healthy nodes for its quorum.
+
+      # A route that needs all its nodes never has a vote to spare, so zero counts only with a sign of loss.
+      - alert: QuorateQuorumMarginZero
+        expr: |
+          min by (namespace, job, route) (
+            quorate_quorum_margin == 0 and (
+              max_over_time(quorate_quorum_margin[1d]) > 0
+              or (quorate_quorum_margin and on (namespace, job, instance) quorate_node_up == 0)
+            )
+          )
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: Route {{ $labels.route }} fails if one more node is lost.
+
+      # Rejections, callers' own mistakes and callers that hang up are not failures.
+      - alert: QuorateCallsFailing
+        expr: |
+          sum by (namespace, job, route) (
+            rate(quorate_calls_total{result=~"no_quorum|disagreement|timeout|overloaded|internal"}[5m])
+          ) / sum by (namespace, job, route) (rate(quorate_calls_total[5m])) > 0.01
+        for: 5m
+        labels: { severity: critical }
+        annotations:
+          summary: "{{ $value | humanizePercentage }} of the calls on route {{ $labels.route }} fail."
+
+      - alert: QuorateNodeDown
+        expr: min by (namespace, job, upstream, node) (quorate_node_up) == 0
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: Node {{ $labels.node }} of {{ $labels.upstream }} is down for at least one sidecar.
+
+      # A read that races a write sees dissent from healthy nodes too, hence a share and not a count.
+      - alert: QuorateNodeDissenting
+        expr: |
+          sum by (namespace, job, upstream, node) (rate(quorate_node_dissent_total[5m]))
+          / sum by (namespace, job, upstream, node) (rate(quorate_node_requests_total[5m])) > 0.01
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: >-
+            Node {{ $labels.node }} of {{ $labels.upstream }} differs from the answer
+            in {{ $value | humanizePercentage }} of its replies.
+
+      - alert: QuorateReloadFailed
+        expr: sum by (namespace, job) (increase(quorate_config_reloads_total{result="failed"}[30m])) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: A changed config file was refused. The old one still runs, but a new pod would not start.
