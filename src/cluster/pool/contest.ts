@@ -4,7 +4,7 @@ import type { Standing } from "./standing.js";
 /** A swap costs a warm cache, so the member must cost this much more than the candidate. */
 const MARGIN = Math.log(1.15);
 /** Standard errors on top of the margin. Many candidates are tried many times, so luck must count for little. */
-const CERTAINTY = 3;
+const CERTAINTY = 4;
 /** The weight of good replies that a candidate needs, however fast they were. */
 const ENOUGH = 5;
 
@@ -37,9 +37,8 @@ export function lowest<T>(items: Iterable<T>, count: number, rankOf: (item: T) =
   const best: { item: T; rank: number }[] = [];
   for (const item of items) {
     const rank = rankOf(item);
-    const at = best.findLastIndex((other) => other.rank <= rank) + 1;
-    if (at === count) continue;
-    best.splice(at, 0, { item, rank });
+    if (rank >= (best[count - 1]?.rank ?? Number.POSITIVE_INFINITY)) continue;
+    best.splice(best.findLastIndex((other) => other.rank <= rank) + 1, 0, { item, rank });
     if (best.length > count) best.pop();
   }
   return best.map(({ item }) => item);
