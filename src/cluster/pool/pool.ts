@@ -139,7 +139,7 @@ class Pool implements Tiers {
     const measured = [...seated].filter(({ evidence }) => evidence.seen);
     const weakest = lowest(measured, 2 * mostSwaps, ({ evidence }) => -evidence.cost);
     const hopefuls = this.#standings.filter(
-      (one) => !seated.has(one) && one.grade === "good" && weakest.some((member) => mightBeat(one, member)),
+      (one) => weakest.some((member) => mightBeat(one, member)) && !seated.has(one) && one.grade === "good",
     );
     const shortlist = new Set(lowest(hopefuls, 2 * mostSwaps, ({ evidence }) => evidence.cost));
     let swaps = 0;
