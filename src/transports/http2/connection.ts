@@ -40,6 +40,8 @@ export class Connection {
   ready = false;
   /** The most bytes of headers that a request may have, counted as in RFC 9113, 6.5.2. */
   headerRoom = LARGEST_HEADERS;
+  /** For the owner of a standing stream, who should then end it. */
+  onRetired: (() => void) | undefined;
   readonly #session: ClientHttp2Session;
   readonly #socket: Socket;
   readonly #clock: Clock;
@@ -157,6 +159,7 @@ export class Connection {
     if (this.#retired) return;
     this.#retired = true;
     this.#events.onRetired();
+    this.onRetired?.();
     this.#closeIfUnused();
   }
 

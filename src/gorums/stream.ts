@@ -1,0 +1,24 @@
+import type { Envelope } from "./envelope.js";
+
+/** The sending half of a stream. */
+export interface Pipe {
+  /** Bytes that were written and have not left yet. */
+  readonly backlog: number;
+  /** Sends one message made of two parts. `flushed` is called once it has left, so never if the stream breaks. */
+  write(head: Buffer, payload: Buffer, flushed?: () => void): void;
+  /** Breaks the stream. */
+  cut(cause: string): void;
+}
+
+/** How many bytes may wait in one stream: enough for a message of the largest size behind another. */
+export const sendBufferBytes = (bodyLimit: number): number => Math.max(2 ** 20, 2 * bodyLimit);
+
+/** Serves the requests that come down one stream. */
+export interface Responder {
+  /** `oversize` says that only the message's beginning was kept. */
+  receive(envelope: Envelope, oversize: boolean): void;
+  /** Calls `done` once no request is being served. */
+  whenIdle(done: () => void): void;
+  /** The stream has ended. */
+  close(): void;
+}
