@@ -1,7 +1,7 @@
 import { createRequire } from "node:module";
 import { Decimal } from "./decimal.js";
 import { QuorateError } from "./error.js";
-import { isObject, setField, type Value } from "./value.js";
+import { isObject, isUnset, setField, type Value } from "./value.js";
 
 /** Matches all text with a number that JSON.parse would round, or turn from `1.0` into an integer. */
 const NEEDS_EXACT_NUMBERS = /(?:^|[:,[])\s*-?\d(?:[\d.]{15}|[\d.]*[eE]|\d*\.0+(?!\d))/;
@@ -113,7 +113,7 @@ export function fingerprint(value: Value, ignored: Ignored = []): string {
   if (!isObject(value)) return typeof value === "string" ? JSON.stringify(value) : String(value);
   for (const key of Object.keys(value).sort()) {
     const rest = below(ignored, key);
-    if (rest) parts.push(`${JSON.stringify(key)}:${fingerprint(value[key] as Value, rest)}`);
+    if (rest && !isUnset(value, key)) parts.push(`${JSON.stringify(key)}:${fingerprint(value[key] as Value, rest)}`);
   }
   return `{${parts.join(",")}}`;
 }

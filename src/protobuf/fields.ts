@@ -1,0 +1,48 @@
+import { BinaryReader, BinaryWriter, WireType } from "@bufbuild/protobuf/wire";
+
+/** A field of one of gRPC's own small messages, which need no descriptor. */
+export type Field = readonly [number: number, value: number | string | Uint8Array];
+
+export const asBuffer = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+
+export function writeFields(fields: readonly Field[]): Buffer {
+  const writer = new BinaryWriter();
+  for (const [number, value] of fields) {
+    if (typeof value === "number") writer.tag(number, WireType.Varint).int32(value);
+    else writer.tag(number, WireType.LengthDelimited).bytes(typeof value === "string" ? Buffer.from(value) : value);
+  }
+  return asBuffer(writer.finish());
+}
+
+/** The integer and length-delimited fields of a message. The constructor throws if it is malformed. */
+export class Fields {
+  readonly #fields: [number, number | Buffer][] = [];
+
+  constructor(bytes: Uint8Array) {
+    const reader = new BinaryReader(bytes);
+    while (reader.pos < reader.len) {
+      const [number, wireType] = reader.tag();
+      if (wireType === WireType.Varint) this.#fields.push([number, reader.int32()]);
+      else if (wireType === WireType.LengthDelimited) this.#fields.push([number, asBuffer(reader.bytes())]);
+      else reader.skip(wireType, number);
+    }
+  }
+
+  all(number: number): Buffer[] {
+    return this.#fields.flatMap(([found, value]) => (found === number && typeof value !== "number" ? [value] : []));
+  }
+
+  message(number: number): Fields | undefined {
+    const bytes = this.all(number).at(-1);
+    return bytes && new Fields(bytes);
+  }
+
+  text(number: number): string | undefined {
+    return this.all(number).at(-1)?.toString();
+  }
+
+  integer(number: number): number {
+    const value = this.#fields.findLast(([found]) => found === number)?.[1];
+    return typeof value === "number" ? value : 0;
+  }
+}
