@@ -1,0 +1,82 @@
+import type { IncomingHttpHeaders, ServerHttp2Stream } from "node:http2";
+import {
+  Server,
+  ServerInterceptingCall,
+  type ServerInterceptingCallInterface,
+  type ServerOptions,
+} from "@grpc/grpc-js";
+
+/** A call to any method that has no handler of its own. */
+export interface RawCall {
+  /** Reads and writes messages as bytes. It has no deadline and no metadata. */
+  readonly call: ServerInterceptingCallInterface;
+  readonly stream: ServerHttp2Stream;
+  readonly headers: IncomingHttpHeaders;
+  /** Every header as it was sent, as `[name, value…]`. */
+  readonly rawHeaders: readonly string[];
+}
+
+export type Status = Parameters<ServerInterceptingCallInterface["sendStatus"]>[0];
+
+type StreamHandler = (
+  extra: unknown,
+  stream: ServerHttp2Stream,
+  headers: IncomingHttpHeaders,
+  flags?: number,
+  raw?: string[],
+) => void;
+
+interface Internals {
+  _streamHandler?: StreamHandler;
+  handlers?: Map<string, unknown>;
+  commonServerOptions?: object;
+}
+
+const ANY_METHOD = "any method";
+/** Callers cancel in bursts, and by default the thousandth reset ends the connection. Node 22.10 and later heed this. */
+const RESETS = { streamResetBurst: 1_000_000, streamResetRate: 100_000 };
+
+export const asIs = (bytes: Buffer): Buffer => bytes;
+
+/**
+ * A server that hands calls to unregistered methods to `onCall`. grpc-js has no public way to do so, and this is the
+ * only file that touches its private parts. It also keeps those calls' headers from grpc-js, which would log and drop
+ * a value that it dislikes, overflow on a long deadline, and end a call at its deadline without our report.
+ */
+export function createCatchAllServer(options: ServerOptions, onCall: (call: RawCall) => void): Server {
+  let opening: Omit<RawCall, "call"> | undefined;
+  options["grpc.enable_channelz"] = 0;
+  options.interceptors = [
+    (_method, call) => {
+      if (!opening) return new ServerInterceptingCall(call);
+      const raw = { call, stream: opening.stream, headers: opening.headers, rawHeaders: opening.rawHeaders };
+      // Never going on to the handler saves the stream object that grpc-js would make for it.
+      return new ServerInterceptingCall(call, { start: () => onCall(raw) });
+    },
+  ];
+  const server = new Server(options);
+  const internals = server as unknown as Internals;
+  const { _streamHandler: handle, handlers, commonServerOptions } = internals;
+  if (typeof handle !== "function" || !(handlers instanceof Map) || !commonServerOptions) {
+    throw new Error("this version of @grpc/grpc-js cannot serve unknown methods; install 1.14");
+  }
+  Object.assign(commonServerOptions, RESETS);
+  server.register(ANY_METHOD, () => {}, asIs, asIs, "unary");
+  internals._streamHandler = (extra, stream, headers, _flags, rawHeaders = []) => {
+    const path = headers[":path"] ?? "";
+    if (path !== ANY_METHOD && handlers.has(path)) return handle.call(server, extra, stream, headers);
+    const framing: IncomingHttpHeaders = { ":path": ANY_METHOD, "content-type": headers["content-type"] };
+    if (headers["grpc-encoding"]) framing["grpc-encoding"] = headers["grpc-encoding"];
+    opening = { stream, headers, rawHeaders };
+    handle.call(server, extra, stream, framing);
+    opening = undefined;
+  };
+  return server;
+}
+
+/** Takes over the statuses that grpc-js sends by itself, as for an oversized message. Returns the way to send one's own. */
+export function divertStatuses({ call }: RawCall, onStatus: (status: Status) => void): (status: Status) => void {
+  const send = call.sendStatus.bind(call);
+  call.sendStatus = onStatus;
+  return send;
+}
