@@ -22,3 +22,25 @@ export interface Responder {
   /** The stream has ended. */
   close(): void;
 }
+
+/** Who a client that can take calls back says it is. */
+export interface Claim {
+  /** 0 if it has none. */
+  readonly id: number;
+  /** Stands for the holder of its certificate, if it showed one. */
+  readonly identity: string | undefined;
+  /** The certificate names this very id. */
+  readonly proven: boolean;
+}
+
+/** A peer's place among those that dialled in. */
+export interface Seat {
+  /** Takes a reply to one of this side's calls. */
+  receive(envelope: Envelope): void;
+  leave(): void;
+}
+
+export interface Roster {
+  /** Gives a seat, or a sentence that says why not. */
+  join(claim: Claim, pipe: Pipe): Seat | string;
+}

@@ -11,6 +11,8 @@ export interface Answer {
   /** The votes behind the answer, of `size`. Both are absent if no node voted. */
   readonly votes?: number;
   readonly size?: number;
+  /** It only says that a multicast is on its way, which a Gorums caller is not told. */
+  readonly oneWay?: boolean;
 }
 
 /** `quorate-node` and `quorate-votes`. An id is percent-encoded where it is not printable ASCII. */

@@ -1,6 +1,8 @@
-import type { ServerHttp2Stream } from "node:http2";
+import { connect, type ServerHttp2Stream } from "node:http2";
 import { BinaryReader, BinaryWriter, WireType } from "@bufbuild/protobuf/wire";
+import { onTestFinished } from "vitest";
 import { WIRES, type Wire } from "../../../src/gorums/wire.js";
+import { until } from "../../support/until.js";
 import { framed, http2Peer, type OnStream } from "../http2/peers.js";
 
 export const REVERSE = 1n << 63n;
@@ -101,4 +103,39 @@ export async function gorumsNode(wire: Wire = WIRES.gorums, other?: OnStream) {
     });
   });
   return Object.assign(node, { peer });
+}
+
+/** Dials a Gorums node. With an `id`, it offers to take calls back, and answers them by `script`. */
+export function gorumsClient(address: string, { wire = WIRES.gorums as Wire, id = undefined, headers = {} } = {}) {
+  const session = connect(`http://${address}`, { maxSessionMemory: 1000 }).on("error", () => {});
+  onTestFinished(() => session.destroy());
+  const stream = session.request({
+    ":method": "POST",
+    ":path": wire.path,
+    "content-type": wire.contentType,
+    te: "trailers",
+    "gorums-node-id": id,
+    ...headers,
+  });
+  const client = {
+    stream,
+    seen: [] as Received[],
+    opened: new Promise((done) => stream.on("response", done)),
+    ended: new Promise<{ code: number; message: string }>((done) => {
+      const onHeaders = ({ "grpc-status": code, "grpc-message": message = "" }) =>
+        code === undefined || done({ code: Number(code), message: decodeURIComponent(message) });
+      stream.on("response", onHeaders).on("trailers", onHeaders);
+    }),
+    script: ({ seq, payload }: Received): Message | undefined => ({ seq, payload }),
+    send: (message: Message) => stream.write(framed(pack(wire, message))),
+    answerTo: (seq: bigint) => until(() => client.seen.find((message) => message.seq === seq)),
+    leave: () => session.destroy(),
+  };
+  stream.on("error", () => {});
+  onMessages(stream, wire, (message) => {
+    client.seen.push(message);
+    const reply = id !== undefined && message.seq >= REVERSE && client.script(message);
+    if (reply) client.send(reply);
+  });
+  return client;
 }

@@ -1,0 +1,121 @@
+import { Metadata, type ServerDuplexStream } from "@grpc/grpc-js";
+import { Envelope } from "../../gorums/envelope.js";
+import type { Roster, Seat } from "../../gorums/stream.js";
+import { NODE_ID, WIRES, type Wire } from "../../gorums/wire.js";
+import { QuorateError } from "../../message/error.js";
+import { filterHeaders, headerValue } from "../../message/headers.js";
+import type { Gateway } from "../../routing/gateway.js";
+import type { Clock } from "../../support/clock.js";
+import type { Log } from "../../support/log.js";
+import type { StreamHandler } from "../grpc/listener.js";
+import { statusOfError } from "../grpc/problem.js";
+import { readClaim } from "./claim.js";
+import { listOf } from "./messages.js";
+import { GatewayResponder } from "./responder.js";
+import { SendQueue } from "./send-queue.js";
+
+type Call = ServerDuplexStream<Buffer, Buffer>;
+
+const STOPPING = new QuorateError("stopping", "the sidecar is shutting down");
+
+export interface GorumsStreamsOptions {
+  readonly gateway: Gateway;
+  readonly roster: Roster;
+  readonly clock: Clock;
+  readonly log: Log;
+}
+
+export interface GorumsStreams {
+  /** For the gRPC listener, by path. */
+  readonly handlers: ReadonlyMap<string, StreamHandler>;
+  /** Ends each stream once its answers are written. Gorums clients never do so themselves. */
+  close(): void;
+}
+
+/** One stream that a Gorums client opened to the sidecar. */
+class ServedStream {
+  readonly #queue: SendQueue;
+  readonly #call: Call;
+  readonly #responder: GatewayResponder;
+  #seat: Seat | undefined;
+  #ended = false;
+
+  constructor(call: Call, wire: Wire, { gateway, roster, clock, log }: GorumsStreamsOptions) {
+    const metadata = filterHeaders(listOf(call.metadata), (name) => name !== "quorate-token");
+    const id = wire.split ? undefined : headerValue(metadata, NODE_ID);
+    this.#call = call;
+    this.#queue = new SendQueue(call, clock, (cause) => this.#end(new QuorateError("bad_request", cause)));
+    this.#responder = new GatewayResponder(gateway, wire, this.#queue, metadata);
+    call.on("cancelled", () => this.#release());
+    const refusal = id === undefined ? undefined : this.#join(id, roster);
+    if (refusal) {
+      log.warn({ from: call.getPeer(), cause: refusal.message }, "a Gorums peer was refused");
+      gateway.refused(refusal);
+      this.#end(refusal);
+      return;
+    }
+    call.sendMetadata(new Metadata());
+    call.on("data", (message: Buffer) => {
+      const envelope = new Envelope(wire, message);
+      if (this.#seat && (envelope.reverse || envelope.sequence === undefined)) this.#seat.receive(envelope);
+      else this.#responder.receive(envelope, false);
+    });
+    call.on("end", () => {
+      this.#leave();
+      this.finish();
+    });
+  }
+
+  /** Ends the stream once its requests are answered and the answers written. */
+  finish(error?: QuorateError): void {
+    this.#responder.whenIdle(() => this.#queue.whenEmpty(() => this.#end(error)));
+  }
+
+  #join(id: string, roster: Roster): QuorateError | undefined {
+    const claim = readClaim(id, this.#call.getAuthContext().sslPeerCertificate);
+    if (claim instanceof QuorateError) return claim;
+    const seat = roster.join(claim, this.#queue);
+    if (typeof seat === "string") return new QuorateError("forbidden", seat);
+    this.#seat = seat;
+    return undefined;
+  }
+
+  #leave(): void {
+    this.#seat?.leave();
+    this.#seat = undefined;
+  }
+
+  #end(error?: QuorateError): void {
+    if (this.#ended) return;
+    this.#release();
+    if (error) this.#call.emit("error", statusOfError(error));
+    else this.#call.end();
+  }
+
+  #release(): void {
+    this.#ended = true;
+    this.#queue.drop();
+    this.#leave();
+    this.#responder.close();
+  }
+}
+
+/** Makes the sidecar a Gorums node, on both wires. */
+export function createGorumsStreams(options: GorumsStreamsOptions): GorumsStreams {
+  const streams = new Set<ServedStream>();
+  let closed = false;
+  const serve = (wire: Wire, call: Call): void => {
+    const stream = new ServedStream(call, wire, options);
+    streams.add(stream);
+    // grpc-js says this of every call's end, a clean one too.
+    call.on("cancelled", () => streams.delete(stream));
+    if (closed) stream.finish(STOPPING);
+  };
+  return {
+    handlers: new Map(Object.values(WIRES).map((wire) => [wire.path, (call: Call) => serve(wire, call)])),
+    close() {
+      closed = true;
+      for (const stream of streams) stream.finish(STOPPING);
+    },
+  };
+}
