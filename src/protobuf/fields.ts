@@ -3,7 +3,9 @@ import { BinaryReader, BinaryWriter, WireType } from "@bufbuild/protobuf/wire";
 /** A field of one of gRPC's own small messages, which need no descriptor. */
 export type Field = readonly [number: number, value: number | string | Uint8Array];
 
-export const asBuffer = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+/** V8 keeps a small array on its heap, and copying one is cheaper than moving it out to share its memory. */
+export const asBuffer = (bytes: Uint8Array): Buffer =>
+  bytes.length <= 64 ? Buffer.from(bytes) : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 
 export function writeFields(fields: readonly Field[]): Buffer {
   const writer = new BinaryWriter();

@@ -1,8 +1,8 @@
 import { spawnSync } from "node:child_process";
-import { existsSync, mkdtempSync, rmSync } from "node:fs";
+import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, dirname, join } from "node:path";
-import { fromBinary, fromJsonString } from "@bufbuild/protobuf";
+import { create, fromBinary, fromJsonString, toBinary } from "@bufbuild/protobuf";
 import { type FileDescriptorProto, FileDescriptorSetSchema } from "@bufbuild/protobuf/wkt";
 import { causeOf, codeOf } from "../support/causes.js";
 import { readBounded } from "../support/files.js";
@@ -14,6 +14,7 @@ const LARGEST = 64 * 2 ** 20;
 const COMPILE_TIMEOUT_MS = 30_000;
 
 const isSource = (path: string): boolean => /\.proto$/i.test(path);
+const namesOf = (paths: readonly string[]): string => paths.map((path) => basename(path)).join(", ");
 
 function read(path: string): Buffer {
   try {
@@ -63,37 +64,56 @@ function importRoots(sources: readonly string[]): string[] {
   return [...roots];
 }
 
-/** The commands that write a descriptor set to `output`, best first. */
-function compilers(sources: readonly string[], output: string): string[][] {
-  const roots = importRoots(sources);
-  const module = [...ancestors(sources[0] ?? "")].find((folder) => existsSync(join(folder, "buf.yaml")));
-  const protoc = ["protoc", "--include_imports", ...roots.map((root) => `-I${root}`), "-o", output, ...sources];
-  const paths = sources.flatMap((source) => ["--path", source]);
-  const buf = ["buf", "build", module ?? roots[0] ?? ".", ...paths, "--as-file-descriptor-set", "-o", output];
-  return module ? [buf, protoc] : [protoc, buf];
+function protocCommand(sources: readonly string[], output: string): string[] {
+  return ["protoc", "--include_imports", ...importRoots(sources).map((root) => `-I${root}`), "-o", output, ...sources];
 }
 
+/** The commands that write a descriptor set to `output`, best first. */
+function compilers(sources: readonly string[], output: string, wellKnown: string): string[][] {
+  const module = [...ancestors(sources[0] ?? "")].find((folder) => existsSync(join(folder, "buf.yaml")));
+  const paths = sources.flatMap((source) => ["--path", source]);
+  const input = module ?? importRoots(sources)[0] ?? ".";
+  const buf = ["buf", "build", input, ...paths, "--as-file-descriptor-set", "-o", output];
+  const protoc = protocCommand(sources, output);
+  // Debian's protoc comes without the well-known files.
+  const protocs = [protoc, [...protoc, `--descriptor_set_in=${wellKnown}`]];
+  return module ? [buf, ...protocs] : [...protocs, buf];
+}
+
+const quote = (word: string): string => (/^[\w./=-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
+
 function compile(sources: readonly string[]): FileDescriptorProto[] {
+  requireCompiler(sources);
   const folder = mkdtempSync(join(tmpdir(), "quorate-"));
   const output = join(folder, "schema.binpb");
-  const complaints: string[] = [];
+  const wellKnown = join(folder, "well-known.binpb");
+  const complaints = new Map<string, string>();
   try {
-    for (const [program = "", ...args] of compilers(sources, output)) {
+    const set = create(FileDescriptorSetSchema, { file: [...WELL_KNOWN.values()] });
+    writeFileSync(wellKnown, toBinary(FileDescriptorSetSchema, set));
+    for (const [program = "", ...args] of compilers(sources, output, wellKnown)) {
       const { status, error, stderr } = spawnSync(program, args, { encoding: "utf8", timeout: COMPILE_TIMEOUT_MS });
       if (status === 0) return readSet(output);
       if (codeOf(error) === "ENOENT") continue;
-      complaints.push(`${program}: ${error ? causeOf(error) : stderr.trim().split("\n").slice(0, 3).join(" ")}`);
+      complaints.set(
+        program,
+        `${program}: ${error ? causeOf(error) : stderr.trim().split("\n").slice(0, 3).join(" ")}`,
+      );
     }
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }
-  const names = sources.map((source) => basename(source)).join(", ");
-  if (complaints.length > 0) throw new Error(`cannot compile ${names}: ${complaints.join("; ")}`);
+  throw new Error(`cannot compile ${namesOf(sources)}: ${[...complaints.values()].join("; ")}`);
+}
+
+/** A container has no compiler, and often nowhere to write either. */
+function requireCompiler(sources: readonly string[]): void {
+  if (["protoc", "buf"].some((program) => !spawnSync(program, ["--version"], { timeout: COMPILE_TIMEOUT_MS }).error))
+    return;
   const set = (sources[0] ?? "").replace(/\.proto$/i, ".binpb");
-  const command = compilers(sources, set).find(([program]) => program === "protoc") ?? [];
-  const quoted = command.map((word) => (/^[\w./=-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`));
+  const command = protocCommand(sources, set).map(quote).join(" ");
   throw new Error(
-    `compiling ${names} needs buf or protoc on the PATH; or run \`${quoted.join(" ")}\` and set \`schema\` to ${basename(set)}`,
+    `compiling ${namesOf(sources)} needs buf or protoc on the PATH; or run \`${command}\` and set \`schema\` to ${basename(set)}`,
   );
 }
 
@@ -105,7 +125,7 @@ export function loadSchema(paths: readonly string[]): Schema {
     ...(sources.length ? compile(sources) : []),
   ];
   const files = new Map(given.map((file) => [file.name, file]));
-  const names = paths.map((path) => basename(path)).join(", ");
+  const names = namesOf(paths);
   let schema: Schema;
   try {
     schema = new Schema(files);
