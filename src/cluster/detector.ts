@@ -50,6 +50,11 @@ export class Detector {
     this.#silentSince = this.#awaited > 0 ? now : undefined;
   }
 
+  /** How long the node has kept a request waiting without a word. */
+  silentFor(now: number): number {
+    return this.#awaited > 0 && this.#silentSince !== undefined ? now - this.#silentSince : 0;
+  }
+
   good(): void {
     this.#faults = 0;
     this.#become("up");

@@ -38,6 +38,8 @@ export class Upstream {
   leader: Node | undefined;
   /** The first list has come. */
   ready = false;
+  /** Why the latest failed look-up failed. */
+  lastError: string | undefined;
   readonly #expected: Expected;
   readonly #watchers = new Set<(event: UpstreamEvent) => void>();
   readonly #unwatch = new Map<Node, Stop>();
@@ -72,6 +74,7 @@ export class Upstream {
   }
 
   reportError(cause: string): void {
+    this.lastError = cause;
     this.#emit({ type: "error", cause });
   }
 

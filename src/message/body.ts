@@ -76,6 +76,11 @@ export class Body {
     );
   }
 
+  /** Bytes that the sidecar's own side made. */
+  static raw(bytes: Buffer, type?: string): Body {
+    return new Body(bytes, UNLIMITED, type);
+  }
+
   /** Encodes a value in `format`, or else as JSON. */
   static of(value: Value, format?: Format): Body {
     if (format) return new Body(format.encode(value), UNLIMITED, format.type, undefined, format);
@@ -86,6 +91,16 @@ export class Body {
 
   withFormat(format: Format): Body {
     return new Body(this.bytes, this.#limits, this.type, this.encoding, format);
+  }
+
+  copy(): Body {
+    const bytes = Buffer.allocUnsafeSlow(this.bytes.length);
+    this.bytes.copy(bytes);
+    return new Body(bytes, this.#limits, this.type, this.encoding, this.format);
+  }
+
+  decompressed(): Body {
+    return new Body(this.plain, this.#limits, this.type, undefined, this.format);
   }
 
   /** The bytes without compression. */

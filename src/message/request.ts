@@ -37,3 +37,10 @@ export function climbs(target: string): boolean {
   const plain = pathOf(target).replace(/%(?:25)*2e/gi, ".");
   return /(?:[/\\]|%(?:25)*(?:2f|5c))\.\.(?:$|[/\\;#]|%(?:25)*(?:2f|5c|3b|00))/i.test(plain);
 }
+
+/** The first value of each query parameter, decoded. */
+export function queryOf(target: string): Record<string, string> {
+  const query: Record<string, string> = Object.create(null);
+  for (const [name, value] of new URLSearchParams(target.slice(pathOf(target).length))) query[name] ??= value;
+  return query;
+}

@@ -31,3 +31,9 @@ export interface Expression {
   evaluate(scope: Scope): Value;
   test(scope: Scope): boolean;
 }
+
+/** "required" if any of the expressions reads a body, which for protobuf takes a schema. */
+export function inspection(...expressions: readonly (Expression | undefined)[]): "required" | undefined {
+  const reads = expressions.some((each) => each?.reads.has("request.body") || each?.reads.has("reply.body"));
+  return reads ? "required" : undefined;
+}

@@ -39,3 +39,6 @@ export function formatSize(bytes: number): string {
   if (bytes > 0 && bytes % 2 ** 20 === 0) return `${bytes / 2 ** 20}MiB`;
   return bytes > 0 && bytes % 1024 === 0 ? `${bytes / 1024}KiB` : `${bytes} bytes`;
 }
+
+/** A measured time, to the precision worth showing. */
+export const roundMs = (ms: number): number => Math.round(ms * 100) / 100;

@@ -1,0 +1,94 @@
+import type { Limits } from "../message/limits.js";
+import { classify, describeStatus, isUnavailable, type Response } from "../message/reply.js";
+import type { Request } from "../message/request.js";
+import { type Backoff, backoffMs } from "../support/backoff.js";
+import type { Stop } from "../support/clock.js";
+import { ask, isFailure } from "./ask.js";
+import type { Link } from "./link.js";
+
+/** A suspected node that gets no calls is asked this often, which with the probe's timeout stays within 5s. */
+const RECHECK_MS = 3000;
+const RECHECK_TIMEOUT_MS = 1500;
+
+export interface Probe {
+  /** Made anew each time, since its metadata can rotate. */
+  request(): Request;
+  /** Why this response shows an unhealthy node, if it does. */
+  judge(response: Response): string | undefined;
+}
+
+export interface HealthOptions {
+  readonly limits: Limits;
+  readonly backoff: Backoff;
+  readonly probe: Probe;
+  /** Without it, the probe goes only to a suspected node that gets no calls. */
+  readonly active?: { readonly everyMs: number; readonly timeoutMs: number };
+}
+
+/** For a health check that the user chose: only a success will do. */
+export const needsSuccess: Probe["judge"] = (response) =>
+  classify(response, true).outcome === "ok" ? undefined : describeStatus(response);
+
+/** For a probe of our own choosing, which the node may well not know: any sign of life will do. */
+export const needsLife: Probe["judge"] = (response) => (isUnavailable(response) ? describeStatus(response) : undefined);
+
+/** Makes a node's first connection, runs its health checks, and tries it again while it is suspected. */
+export function superviseHealth(link: Link, { limits, backoff, probe, active }: HealthOptions): Stop {
+  const { clock, detector } = link;
+  /** Stops the step that is under way or set. Undefined while there is nothing to do. */
+  let stopStep: Stop | undefined;
+  let stopped = false;
+  let refusals = 0;
+  let probedAt = Number.NEGATIVE_INFINITY;
+
+  const connect = (): void => {
+    stopStep = () => {};
+    link.transport.connect((failure) => {
+      if (stopped) return;
+      refusals = failure ? refusals + 1 : 0;
+      if (failure) link.failed(failure);
+      else link.connected();
+      plan();
+    });
+  };
+
+  const check = (): void => {
+    probedAt = clock.now();
+    let ended = false;
+    const timeoutMs = active?.timeoutMs ?? RECHECK_TIMEOUT_MS;
+    const stop = ask(link, probe.request(), { timeoutMs, limits }, (result, ms) => {
+      ended = true;
+      const complaint = isFailure(result) ? result.error : probe.judge(result);
+      if (complaint !== undefined) {
+        link.failed({ error: active ? `health check: ${complaint}` : complaint, sent: true, fault: true });
+      } else if (!isFailure(result)) link.responded(result, ms, clock.now());
+      plan();
+    });
+    if (!ended) stopStep = stop;
+  };
+
+  const plan = (): void => {
+    stopStep = undefined;
+    const now = clock.now();
+    if (active) {
+      const everyMs = link.state === "up" ? active.everyMs : Math.min(active.everyMs, RECHECK_MS);
+      stopStep = clock.after(Math.max(0, probedAt + everyMs - now), check);
+    } else if (link.state === "unknown" || (link.state === "suspected" && link.unreachable)) {
+      stopStep = clock.after(backoffMs(backoff, refusals), () => (link.state === "up" ? plan() : connect()));
+    } else if (link.state === "suspected") {
+      const due = Math.max(probedAt, link.lastSentAt, detector.lastErrorAt) + RECHECK_MS;
+      if (due <= now) check();
+      else stopStep = clock.after(due - now, plan);
+    }
+  };
+
+  const stopWatching = link.watch(() => {
+    if (!stopStep) plan();
+  });
+  connect();
+  return () => {
+    stopped = true;
+    stopWatching();
+    stopStep?.();
+  };
+}
