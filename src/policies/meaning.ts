@@ -1,0 +1,41 @@
+import { type Body, PROTOBUF_TYPE } from "../message/body.js";
+import { QuorateError } from "../message/error.js";
+import { fingerprint, type Ignored } from "../message/json.js";
+import type { Response } from "../message/reply.js";
+import type { Expression } from "../message/scope.js";
+
+/** Whether two responses have the same status and bytes, described in the same way. */
+export function identical(a: Response, b: Response): boolean {
+  if (a.status !== b.status) return false;
+  const x = a.body;
+  const y = b.body;
+  return x.bytes.equals(y.bytes) && x.type === y.type && x.encoding === y.encoding && x.format === y.format;
+}
+
+/** Whether identical responses give the expression the same value, so that only one of them need be parsed. */
+export const dependsOnBytesAlone = ({ reads }: Expression): boolean =>
+  !reads.has("node") && !reads.has("reply.headers");
+
+function jsonOf(body: Body, ignored: Ignored): string | undefined {
+  if (body.format || (body.type === PROTOBUF_TYPE && ignored.length > 0)) return fingerprint(body.value, ignored);
+  // Text is compared by its bytes, unless ignored paths show that the user takes it for JSON.
+  if (!body.declaresJson && body.type !== undefined && ignored.length === 0) return undefined;
+  const { json } = body;
+  return json === undefined ? undefined : fingerprint(json, ignored);
+}
+
+/** Text that two responses share exactly when they say the same. Throws a QuorateError if it cannot be read. */
+export function meaningOf({ status, body }: Response, ignored: Ignored): string {
+  const json = jsonOf(body, ignored);
+  return json === undefined ? `${status} bytes ${body.plain.toString("latin1")}` : `${status} value ${json}`;
+}
+
+/** As `meaningOf`, where an unreadable body need not be an error: it then stands for itself. */
+export function meaningOrBytes(response: Response, ignored: Ignored): string {
+  try {
+    return meaningOf(response, ignored);
+  } catch (error) {
+    if (!(error instanceof QuorateError)) throw error;
+    return `${response.status} unreadable ${response.body.bytes.toString("latin1")}`;
+  }
+}
