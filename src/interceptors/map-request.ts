@@ -1,0 +1,26 @@
+import type { Metadata } from "../cluster/node.js";
+import { type Expression, inspection } from "../message/scope.js";
+import type { Interceptor } from "./interceptor.js";
+import { createStamp, expressionsIn, type ReadSecret } from "./metadata.js";
+import { evaluateTarget, withValueBody } from "./rewrite.js";
+
+export interface MapRequestOptions {
+  readonly path?: Expression;
+  readonly body?: Expression;
+  readonly metadata: Metadata;
+}
+
+/** Gives each node its own request. Every expression sees the request as it was before this interceptor. */
+export function mapRequest({ path, body, metadata }: MapRequestOptions, readSecret: ReadSecret): Interceptor {
+  const stamp = createStamp(metadata, readSecret);
+  return {
+    inspects: body ? "required" : inspection(path, ...expressionsIn(metadata)),
+    stamps: Object.keys(metadata).length > 0,
+    request(request, context) {
+      const scope = context.scope(request);
+      let mapped = path ? { ...request, target: evaluateTarget(path, scope, request) } : request;
+      if (body) mapped = withValueBody(mapped, body.evaluate(scope), context);
+      return stamp(mapped, context, request);
+    },
+  };
+}

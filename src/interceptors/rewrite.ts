@@ -1,0 +1,37 @@
+import { Body } from "../message/body.js";
+import { QuorateError } from "../message/error.js";
+import { climbs, pathOf, type Request, withBody } from "../message/request.js";
+import type { Expression, Scope } from "../message/scope.js";
+import { kindOf, type Value } from "../message/value.js";
+import type { Formats } from "./interceptor.js";
+
+/** Makes a request target of text that may hold a caller's words. Throws if it would break out of a path. */
+export function toTarget(text: string, origin: string): string {
+  const refuse = (why: string): never => {
+    throw new QuorateError("bad_request", `${origin} gave a path that ${why}`);
+  };
+  if (!text.startsWith("/")) refuse("does not start with /");
+  if (/[\p{Control}\p{Surrogate}#\\]/u.test(text)) refuse("holds a control character, # or \\; use urlEncode()");
+  if (climbs(text)) refuse("holds a .. segment");
+  return text.replace(/[^!-~]+|["<>`{}]/g, encodeURIComponent);
+}
+
+/** The request's query is kept, unless the expression's own text has a `?` to start another. */
+export function evaluateTarget(path: Expression, scope: Scope, request: Request): string {
+  const origin = `\`${path.source}\``;
+  const value = path.evaluate(scope);
+  if (typeof value !== "string") throw new QuorateError("bad_request", `${origin} gave ${kindOf(value)}, not a path`);
+  if (!value.includes("?")) return toTarget(value, origin) + request.target.slice(pathOf(request.target).length);
+  const literals = path.source.match(/"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'/g) ?? [];
+  if (literals.some((literal) => literal.includes("?"))) return toTarget(value, origin);
+  throw new QuorateError("bad_request", `${origin} gave a path that holds a ?; use urlEncode()`);
+}
+
+/** Gives a request a new body, in the type that its method takes. */
+export function withValueBody(request: Request, value: Value, source: Formats): Request {
+  const format = source.formats(request.target)?.request;
+  if (!format && request.dialect === "grpc") {
+    throw new QuorateError("bad_request", `the upstream's \`schema\` has no method ${request.target}`);
+  }
+  return withBody(request, Body.of(value, format));
+}

@@ -1,0 +1,100 @@
+import { QuorateError } from "../message/error.js";
+import type { NodeReply, Replies } from "./types.js";
+
+/** The replies of one call, kept for readers that come at their own pace. */
+export class Inbox {
+  readonly arrivals: { readonly index: number; readonly reply: NodeReply }[] = [];
+  /** How many more can come. */
+  awaited: number;
+  #ending: QuorateError | undefined;
+  #sleepers: (() => void)[] = [];
+
+  constructor(awaited: number) {
+    this.awaited = awaited;
+  }
+
+  add(index: number, reply: NodeReply, awaited: number): void {
+    this.arrivals.push({ index, reply });
+    this.awaited = awaited;
+    this.#wake();
+  }
+
+  /** Makes readers that are still waiting throw, so that their `finally` blocks run. */
+  end(reason: QuorateError): void {
+    this.#ending = reason;
+    this.#wake();
+  }
+
+  async change(): Promise<void> {
+    if (!this.#ending) await new Promise<void>((resolve) => this.#sleepers.push(resolve));
+    if (this.#ending) throw this.#ending;
+  }
+
+  #wake(): void {
+    for (const wake of this.#sleepers.splice(0)) wake();
+  }
+}
+
+/** A module that leaves a helper's promise unawaited must not bring the process down when it rejects. */
+export function handled<T>(promise: Promise<T>): Promise<T> {
+  promise.catch(() => {});
+  return promise;
+}
+
+export class ReplyStream implements Replies {
+  readonly #inbox: Inbox;
+  readonly #keep: (reply: NodeReply) => boolean;
+
+  constructor(inbox: Inbox, keep: (reply: NodeReply) => boolean = () => true) {
+    this.#inbox = inbox;
+    this.#keep = keep;
+  }
+
+  async *[Symbol.asyncIterator](): AsyncIterator<NodeReply> {
+    const inbox = this.#inbox;
+    for (let read = 0; read < inbox.arrivals.length || inbox.awaited > 0; ) {
+      const arrival = inbox.arrivals[read];
+      if (!arrival) await inbox.change();
+      else {
+        read++;
+        if (this.#keep(arrival.reply)) yield arrival.reply;
+      }
+    }
+  }
+
+  ok(): Replies {
+    return this.filter(({ outcome }) => outcome === "ok");
+  }
+
+  filter(keep: (reply: NodeReply) => boolean): Replies {
+    return new ReplyStream(this.#inbox, (reply) => this.#keep(reply) && keep(reply));
+  }
+
+  take(count: number): Promise<NodeReply[]> {
+    if (!Number.isInteger(count) || count < 0) throw new TypeError(`take() needs a whole number, not ${count}`);
+    return handled(this.#gather(count));
+  }
+
+  all(): Promise<NodeReply[]> {
+    return handled(this.#gather(undefined));
+  }
+
+  async #gather(count: number | undefined): Promise<NodeReply[]> {
+    const inbox = this.#inbox;
+    const kept: Inbox["arrivals"] = [];
+    for (let read = 0; kept.length !== count; ) {
+      const arrival = inbox.arrivals[read];
+      if (arrival) {
+        read++;
+        if (this.#keep(arrival.reply)) kept.push(arrival);
+      } else if (count !== undefined && kept.length + inbox.awaited < count) {
+        throw new QuorateError(
+          "no_quorum",
+          `the policy needs ${count} suitable replies, and at most ${kept.length + inbox.awaited} can come`,
+        );
+      } else if (inbox.awaited === 0) break;
+      else await inbox.change();
+    }
+    return kept.sort((a, b) => a.index - b.index).map(({ reply }) => reply);
+  }
+}

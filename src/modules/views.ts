@@ -1,0 +1,72 @@
+import type { Node } from "../cluster/node.js";
+import type { Answer } from "../message/answer.js";
+import { Body } from "../message/body.js";
+import { ERROR_STATUS, type ErrorCode, QuorateError } from "../message/error.js";
+import { type HeaderList, headerRecord } from "../message/headers.js";
+import { isVoiced, type Reply } from "../message/reply.js";
+import { pathOf, queryOf, type Request } from "../message/request.js";
+import type { Params } from "../message/scope.js";
+import { toData } from "./data.js";
+import type { CallAnswer, Data, IncomingRequest, Message, NodeInfo, NodeReply } from "./types.js";
+
+// What users' code sees of the core's messages. Bytes are not enumerable, so a view can be part of an answer.
+
+function withMessage<T extends object>(fields: T, headers: HeaderList, body: Body): T & Message {
+  let data: Data | undefined;
+  const decode = (): Data => {
+    data ??= toData(body.value);
+    return data;
+  };
+  return Object.defineProperties(fields, {
+    headers: { value: { ...headerRecord(headers) }, enumerable: true },
+    body: { get: decode, enumerable: true },
+    bytes: { value: body.bytes },
+  }) as T & Message;
+}
+
+export const nodeInfo = ({ id, address, zone, labels, weight }: Node): NodeInfo => ({
+  id,
+  address,
+  zone,
+  labels: { ...labels },
+  weight,
+});
+
+export function requestView({ method, target, headers, body }: Request, params: Params | undefined): IncomingRequest {
+  return withMessage(
+    { method, path: pathOf(target), params: { ...params }, query: { ...queryOf(target) } },
+    headers,
+    body,
+  );
+}
+
+export function replyView(node: Node, reply: Reply): NodeReply {
+  const { outcome, response } = reply;
+  const fields = {
+    node: nodeInfo(node),
+    outcome,
+    status: response?.status,
+    error: isVoiced(reply) ? undefined : reply.error,
+  };
+  return withMessage(fields, response ? [...response.headers, ...response.trailers] : [], response?.body ?? Body.empty);
+}
+
+const answers = new WeakMap<object, () => Answer | QuorateError>();
+
+/** `passOn` gives what the caller gets if a hook returns this view. */
+export function answerView(answer: Answer, passOn: () => Answer | QuorateError = () => answer): CallAnswer {
+  const { response, outcome, node, votes = 0, size = 0 } = answer;
+  const fields = { outcome, status: response.status, node, votes, size };
+  const view = withMessage(fields, [...response.headers, ...response.trailers], response.body);
+  answers.set(view, passOn);
+  return view;
+}
+
+export const answerBehind = (view: unknown): Answer | QuorateError | undefined =>
+  typeof view === "object" && view !== null ? answers.get(view)?.() : undefined;
+
+export function fail(code: ErrorCode, detail: string): never {
+  if (!Object.hasOwn(ERROR_STATUS, code))
+    throw new TypeError(`"${code}" is not one of ${Object.keys(ERROR_STATUS).join(", ")}`);
+  throw new QuorateError(code, String(detail));
+}
