@@ -10,6 +10,8 @@ export interface Caller {
   readonly timeoutMs: number | undefined;
   /** The `quorate-*` headers that the caller sent, which are not in the request. */
   readonly controls: HeaderList;
+  /** The call is correctable, so levels may follow. */
+  onStream?(): void;
   /** The best answer so far of a correctable call, in the caller's dialect. Its `votes` are its level. */
   onLevel(answer: Answer): void;
   /**
@@ -31,6 +33,8 @@ export interface Gateway {
   handle(request: Request, caller: Caller): OpenCall;
   /** Counts bytes that a listener holds against `limits.buffered`. False means refuse with `overloaded`. */
   reserve(bytes: number): boolean;
+  /** Counts bytes that are in memory already, such as an answer that its caller is slow to read. */
+  hold(bytes: number): void;
   release(bytes: number): void;
   /** Counts a request that a listener refused by itself. */
   refused(error: QuorateError): void;

@@ -1,0 +1,33 @@
+import type { Answer } from "../message/answer.js";
+import { QuorateError } from "../message/error.js";
+import type { Ignored } from "../message/json.js";
+import { identical, meaningOrBytes } from "../policies/meaning.js";
+import type { MirrorResult } from "./observer.js";
+
+type Result = Answer | QuorateError | undefined;
+
+/** Waits for a call and its mirrored copy, and says how they compare. */
+export class Comparison {
+  readonly #ignore: Ignored | undefined;
+  readonly #report: (result: MirrorResult) => void;
+  readonly #sides: { original?: Result; copy?: Result } = {};
+
+  constructor(ignore: Ignored | undefined, report: (result: MirrorResult) => void) {
+    this.#ignore = ignore;
+    this.#report = report;
+  }
+
+  set(side: "original" | "copy", result: Result): void {
+    this.#sides[side] = result;
+    if ("original" in this.#sides && "copy" in this.#sides) this.#report(this.#compare());
+  }
+
+  #compare(): MirrorResult {
+    const { original, copy } = this.#sides;
+    const ignore = this.#ignore;
+    if (!copy || copy instanceof QuorateError) return "failed";
+    if (!ignore || !original || original instanceof QuorateError) return "uncompared";
+    const [a, b] = [original.response, copy.response];
+    return identical(a, b) || meaningOrBytes(a, ignore) === meaningOrBytes(b, ignore) ? "same" : "different";
+  }
+}

@@ -1,0 +1,158 @@
+import type { Resources } from "../call/resources.js";
+import { asQuorateError, QuorateError } from "../message/error.js";
+import { headerValue } from "../message/headers.js";
+import type { Limits } from "../message/limits.js";
+import { climbs, pathOf, type Request } from "../message/request.js";
+import { DURATION_FORM, parseDuration } from "../support/units.js";
+import { AsyncCalls, accepted, CALLS_PATH, ENDED } from "./async-calls.js";
+import type { Caller, Gateway, OpenCall } from "./gateway.js";
+import { type Ask, Invocation } from "./invocation.js";
+import { type Preferences, preferencesOf } from "./preferences.js";
+import type { Route } from "./route.js";
+import { Router } from "./router.js";
+
+const QUOTED_PATH_LENGTH = 200;
+
+/** Counts a request that was refused before it began on its route, if it had one. */
+export type RefusalObserver = (error: QuorateError, route: Route | undefined) => void;
+
+/** Admits each request, finds its route, and applies what the caller asked for. */
+export class Dispatcher implements Gateway {
+  /** Replaced on a reload. Open calls keep the route that they began on. */
+  router = new Router<Route>([]);
+  stopping = false;
+  readonly #resources: Resources;
+  readonly #onRefusal: RefusalObserver;
+  readonly #async: AsyncCalls;
+  #open = 0;
+
+  constructor(resources: Resources, onRefusal: RefusalObserver) {
+    this.#resources = resources;
+    this.#onRefusal = onRefusal;
+    this.#async = new AsyncCalls(resources);
+  }
+
+  get limits(): Limits {
+    return this.#resources.limits;
+  }
+
+  reserve(bytes: number): boolean {
+    return this.#resources.reserve(bytes);
+  }
+
+  hold(bytes: number): void {
+    this.#resources.hold(bytes);
+  }
+
+  release(bytes: number): void {
+    this.#resources.release(bytes);
+  }
+
+  refused(error: QuorateError): void {
+    this.#onRefusal(error, undefined);
+  }
+
+  close(): void {
+    this.#async.close();
+  }
+
+  handle(request: Request, caller: Caller): OpenCall {
+    let route: Route | undefined;
+    try {
+      const path = pathOf(request.target);
+      const preferences = preferencesOf(request);
+      const fetching = this.#asyncIdOf(request, path, caller);
+      if (fetching !== undefined) return this.#async.fetch(fetching, preferences?.waitMs ?? 0, request.dialect, caller);
+      const match = this.#match(request.method, path);
+      route = match.route;
+      this.#admit();
+      const ask = { request, params: match.params, ...choicesOf(route, caller) };
+      return preferences?.async ? this.#startAsync(route, ask, preferences, caller) : this.#start(route, ask, caller);
+    } catch (thrown) {
+      const error = asQuorateError(thrown, "the sidecar");
+      this.#onRefusal(error, route);
+      caller.onEnd(error, false);
+      return ENDED;
+    }
+  }
+
+  #asyncIdOf({ method }: Request, path: string, { controls }: Caller): string | undefined {
+    if (!path.startsWith(CALLS_PATH)) return headerValue(controls, "quorate-call")?.replace(CALLS_PATH, "");
+    if (method !== "GET" && method !== "HEAD")
+      throw new QuorateError("no_route", "an async call's answer is fetched with GET");
+    return path.slice(CALLS_PATH.length);
+  }
+
+  #match(method: string, path: string): NonNullable<ReturnType<Router<Route>["match"]>> {
+    // A node would resolve the segment, and so serve a path that belongs to another route or to none.
+    if (this.router.readsPaths && climbs(path))
+      throw new QuorateError("bad_request", "a path cannot hold a .. segment");
+    const match = path.startsWith("/_quorate/") ? undefined : this.router.match(method, path);
+    if (match) return match;
+    throw new QuorateError("no_route", `no route matches ${method} ${path.slice(0, QUOTED_PATH_LENGTH)}`);
+  }
+
+  #admit(): void {
+    if (this.stopping) throw new QuorateError("stopping", "the sidecar is shutting down and takes no new calls");
+    const { calls } = this.limits;
+    if (this.#open >= calls) throw new QuorateError("overloaded", `${calls} calls are open, which is limits.calls`);
+  }
+
+  #start(route: Route, ask: Ask, caller: Caller): OpenCall {
+    this.#open++;
+    return new Invocation(route, ask, {
+      onStream: () => caller.onStream?.(),
+      onLevel: (answer) => caller.onLevel(answer),
+      onEnd: (result, { correctable }) => {
+        this.#open--;
+        if (result) caller.onEnd(result, correctable);
+      },
+    }).start();
+  }
+
+  #startAsync(route: Route, ask: Ask, { rest, waitMs }: Preferences, caller: Caller): OpenCall {
+    const id = this.#async.open();
+    if (id instanceof QuorateError) throw id;
+    let starting = true;
+    let refusal: QuorateError | undefined;
+    this.#open++;
+    new Invocation(
+      route,
+      { ...ask, request: rest, raw: true },
+      {
+        onEnd: (result, { translation }) => {
+          this.#open--;
+          // What is refused before any node is asked was not accepted, so it gets no 202.
+          if (starting && result instanceof QuorateError && !result.report) refusal = result;
+          else if (result) this.#async.complete(id, result, translation);
+        },
+      },
+    ).start();
+    starting = false;
+    if (refusal) this.#async.forget(id);
+    else if (waitMs > 0) return this.#async.fetch(id, waitMs, rest.dialect, caller);
+    caller.onEnd(refusal ?? accepted(id, rest.dialect), false);
+    return ENDED;
+  }
+}
+
+/** The policy and timeout, as far as the route lets the caller choose them. */
+function choicesOf({ options }: Route, caller: Caller): Pick<Ask, "policy" | "timeoutMs" | "hurried"> {
+  let { policy, timeoutMs } = options;
+  const picked = headerValue(caller.controls, "quorate-policy")?.toLowerCase();
+  if (picked !== undefined && picked !== policy.name.toLowerCase()) {
+    const allowed = options.allowPolicies?.get(picked);
+    const names = [policy, ...(options.allowPolicies?.values() ?? [])].map(({ name }) => name).join(", ");
+    if (!allowed) throw new QuorateError("bad_request", `quorate-policy must be one that the route allows: ${names}`);
+    policy = allowed;
+  }
+  const asked = headerValue(caller.controls, "quorate-timeout");
+  if (asked !== undefined) {
+    const ms = parseDuration(asked);
+    if (!ms) throw new QuorateError("bad_request", `quorate-timeout must be above zero, and ${DURATION_FORM}`);
+    timeoutMs = Math.min(timeoutMs, ms);
+  }
+  if (caller.timeoutMs !== undefined) timeoutMs = Math.min(timeoutMs, caller.timeoutMs);
+  if (timeoutMs <= 0) throw new QuorateError("timeout", "the caller's deadline had passed when the call arrived");
+  return { policy, timeoutMs, hurried: timeoutMs < options.timeoutMs };
+}
