@@ -1,0 +1,88 @@
+import type { ServerResponse } from "node:http";
+import type { Answer } from "../../message/answer.js";
+import { bodyFields } from "../../message/body.js";
+import { asQuorateError, QuorateError } from "../../message/error.js";
+import type { HeaderList } from "../../message/headers.js";
+import { stringifyJson } from "../../message/json.js";
+import { problemOf } from "../../message/problem.js";
+import { REQUEST_ID } from "../../message/request-id.js";
+import type { Caller, Gateway } from "../../routing/gateway.js";
+import { formatEvent, openEventStream } from "./events.js";
+import { writeAnswer, writeProblem } from "./respond.js";
+
+/** A caller that takes nothing of its answer for this long is cut off. */
+const STALLED_READER_MS = 30_000;
+
+const errorEvent = (error: QuorateError): string => formatEvent("error", JSON.stringify(problemOf(error)));
+
+function levelEvent(name: string, { response, outcome, votes = 0 }: Answer): string {
+  const refusal = outcome === "rejected" && { status: response.status };
+  const content = response.body.bytes.length > 0 ? bodyFields(response.body) : { body: null };
+  return formatEvent(name, stringifyJson({ level: votes, ...refusal, ...content }));
+}
+
+/** Writes one call's answer, or its stream of levels, to an HTTP caller. */
+export class HttpCaller implements Caller {
+  readonly timeoutMs = undefined;
+  readonly controls: HeaderList;
+  readonly #response: ServerResponse;
+  readonly #requestId: string;
+  readonly #gateway: Gateway;
+  #streaming = false;
+  /** The latest level that a slow reader has not been sent. It replaces those before it. */
+  #unsent: Answer | undefined;
+
+  constructor(response: ServerResponse, controls: HeaderList, requestId: string, gateway: Gateway) {
+    this.#response = response;
+    this.controls = controls;
+    this.#requestId = requestId;
+    this.#gateway = gateway;
+  }
+
+  onStream(): void {
+    if (this.#streaming) return;
+    this.#streaming = true;
+    openEventStream(this.#response, [REQUEST_ID, this.#requestId]);
+    this.#response.on("drain", () => this.#unsent && this.onLevel(this.#unsent));
+  }
+
+  onLevel(answer: Answer): void {
+    const response = this.#response;
+    this.#unsent = response.writableNeedDrain ? answer : undefined;
+    if (this.#unsent || response.destroyed) return;
+    try {
+      response.write(levelEvent("level", answer));
+    } catch (error) {
+      // A level past a limit is left out. If it is the answer, the last event says why.
+      if (!(error instanceof QuorateError)) throw error;
+    }
+  }
+
+  onEnd(result: Answer | QuorateError): void {
+    const response = this.#response;
+    this.#unsent = undefined;
+    if (response.destroyed) return;
+    try {
+      this.#write(result);
+    } catch (error) {
+      if (response.headersSent && !this.#streaming) response.destroy();
+      else this.#write(asQuorateError(error, "writing the answer"));
+    }
+    if (response.writableLength > 0) this.#watchUnread(response.writableLength);
+  }
+
+  #write(result: Answer | QuorateError): void {
+    const response = this.#response;
+    if (this.#streaming) response.end(result instanceof QuorateError ? errorEvent(result) : levelEvent("done", result));
+    else if (result instanceof QuorateError) writeProblem(response, result, [REQUEST_ID, this.#requestId]);
+    else writeAnswer(response, result, this.#requestId, response.req.method === "HEAD");
+  }
+
+  /** What the socket would not take stays in memory until the caller reads it. */
+  #watchUnread(bytes: number): void {
+    const response = this.#response;
+    this.#gateway.hold(bytes);
+    response.once("close", () => this.#gateway.release(bytes));
+    response.setTimeout(STALLED_READER_MS, () => response.destroy());
+  }
+}

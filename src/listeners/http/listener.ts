@@ -1,0 +1,138 @@
+import { type IncomingMessage, METHODS, type ServerResponse } from "node:http";
+import { Body } from "../../message/body.js";
+import { QuorateError } from "../../message/error.js";
+import { endToEnd, type HeaderList, headerValue, NO_HEADERS } from "../../message/headers.js";
+import { ensureRequestId } from "../../message/request-id.js";
+import type { Gateway } from "../../routing/gateway.js";
+import { isLoopback } from "../../support/address.js";
+import type { Clock } from "../../support/clock.js";
+import type { Log } from "../../support/log.js";
+import type { Listener, ListenerSettings } from "../listener.js";
+import { createTokenCheck } from "../token.js";
+import { crossSiteFault, rebindingFault } from "./browsers.js";
+import { HttpCaller } from "./caller.js";
+import { bodyTooLarge, readBody } from "./read-body.js";
+import { startHttpServer } from "./server.js";
+
+/** A refused body is read on for this long, since closing at once would lose the caller its answer. */
+const DISCARD_MS = 5000;
+
+interface Head {
+  readonly headers: string[];
+  readonly controls: HeaderList;
+  readonly host: string | undefined;
+  /** Undefined for a chunked body. */
+  readonly length: number | undefined;
+  readonly expects: boolean;
+}
+
+function readHead({ rawHeaders }: IncomingMessage): Head {
+  const headers: string[] = [];
+  let controls = NO_HEADERS;
+  let host: string | undefined;
+  let length: number | undefined = 0;
+  let expects = false;
+  for (let i = 0; i < rawHeaders.length; i += 2) {
+    const name = (rawHeaders[i] as string).toLowerCase();
+    const value = rawHeaders[i + 1] as string;
+    if (name === "host") host = value;
+    else if (name === "content-length") length = Number(value);
+    else if (name === "transfer-encoding") length = undefined;
+    else if (name === "expect") expects = true;
+    else if (name.startsWith("quorate-")) controls = [...controls, name, value];
+    else headers.push(name, value);
+  }
+  return { headers: endToEnd(headers), controls, host, length, expects };
+}
+
+/** A client that takes the sidecar for a forward proxy names a host, which is never where the call goes. */
+function originForm(target: string): string {
+  if (target.startsWith("/")) return target;
+  const rest = /^https?:\/\/[^/?#]*(.*)$/i.exec(target)?.[1];
+  return rest === undefined ? target : rest.replace(/^(?!\/)/, "/");
+}
+
+/** RFC 9110, 7.6.2: an intermediary counts down Max-Forwards, and at zero is the last recipient. */
+function countHop(method: string, headers: string[]): QuorateError | undefined {
+  if (method !== "OPTIONS" && method !== "TRACE") return undefined;
+  const at = headers.findIndex((part, i) => i % 2 === 0 && part === "max-forwards") + 1;
+  if (at === 0 || !/^\d{1,9}$/.test(headers[at] ?? "")) return undefined;
+  if (Number(headers[at]) === 0)
+    return new QuorateError("no_route", "Max-Forwards is 0, so the request ends at the sidecar");
+  headers[at] = String(Number(headers[at]) - 1);
+  return undefined;
+}
+
+export interface HttpListenerOptions {
+  readonly settings: ListenerSettings;
+  readonly gateway: Gateway;
+  readonly clock: Clock;
+  readonly log: Log;
+}
+
+/** Takes apps' HTTP requests, and hands each to the gateway as it was sent. */
+export function startHttpListener({ settings, gateway, clock, log }: HttpListenerOptions): Promise<Listener> {
+  const { address, token, open, tls } = settings;
+  const checkToken = createTokenCheck(settings, clock, log);
+  const shutsOutBrowsers = "host" in address && isLoopback(address.host) && token === undefined && !open && !tls?.ca;
+
+  function screen(incoming: IncomingMessage, { headers, controls, host, length = 0 }: Head): QuorateError | undefined {
+    const stranger = shutsOutBrowsers
+      ? (rebindingFault(host, incoming.socket.localPort ?? 0) ?? crossSiteFault(headers))
+      : checkToken(headerValue(controls, "quorate-token"));
+    return (
+      stranger ?? (length > gateway.limits.body ? bodyTooLarge(gateway) : countHop(incoming.method ?? "", headers))
+    );
+  }
+
+  function serve(incoming: IncomingMessage, response: ServerResponse, target: string): void {
+    const head = readHead(incoming);
+    const { headers, length } = head;
+    const caller = new HttpCaller(response, head.controls, ensureRequestId(headers), gateway);
+    const proceed = (bytes: Buffer | QuorateError): void => {
+      if (bytes instanceof QuorateError) {
+        gateway.refused(bytes);
+        caller.onEnd(bytes);
+        if (length !== 0) discard(incoming, clock);
+        return;
+      }
+      const body = bytes.length > 0 ? Body.described(bytes, headers, gateway.limits) : Body.empty;
+      const request = { dialect: "http", method: incoming.method ?? "GET", target, headers, body } as const;
+      const call = gateway.handle(request, caller);
+      if (!response.writableEnded) response.on("close", () => response.writableEnded || call.hangUp());
+    };
+    const refusal = screen(incoming, head);
+    if (head.expects && !refusal && incoming.httpVersion === "1.1") response.writeContinue();
+    if (refusal || length === 0) proceed(refusal ?? Body.empty.bytes);
+    else readBody(incoming, length, gateway, proceed);
+  }
+
+  return startHttpServer({
+    settings,
+    clock,
+    log,
+    // Routes reload, and a proxy must not judge a path or a content type, so fastify sees one route and no body.
+    fastify: { rewriteUrl: () => "/", exposeHeadRoutes: false },
+    onRefusal: (error) => gateway.refused(error),
+    setUp(app) {
+      for (const method of METHODS) if (!app.supportedMethods.includes(method)) app.addHttpMethod(method);
+      app.server.on("checkContinue", (request, response) => app.server.emit("request", request, response));
+      app.addHook("onRequest", (request, reply, _next) => {
+        reply.hijack();
+        serve(request.raw, reply.raw, originForm(request.originalUrl));
+      });
+      app.all("/", () => {});
+    },
+  });
+}
+
+function discard(incoming: IncomingMessage, clock: Clock): void {
+  const { socket } = incoming;
+  const stopTimer = clock.after(DISCARD_MS, () => socket.destroy());
+  const stop = (): void => {
+    stopTimer();
+    socket.off("close", stop);
+  };
+  socket.on("close", stop);
+  incoming.on("end", stop).resume();
+}

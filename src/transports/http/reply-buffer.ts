@@ -1,0 +1,44 @@
+import { type Exchange, type Failure, NO_ROOM } from "../../cluster/transport.js";
+import { NO_BYTES } from "../../message/body.js";
+import { formatSize } from "../../support/units.js";
+
+export const tooLarge = ({ limits }: Exchange): Failure => ({
+  error: `the reply is larger than limits.body (${formatSize(limits.body)})`,
+  sent: true,
+  fault: false,
+});
+
+/** Takes the bytes of a reply as they come. */
+export interface ReplySink {
+  /** Says why the reply must be given up, if it must. */
+  add(chunk: Buffer): Failure | undefined;
+}
+
+/** Gathers one reply's bytes, within the limits. */
+export class ReplyBuffer implements ReplySink {
+  readonly #exchange: Exchange;
+  #first: Buffer = NO_BYTES;
+  #chunks: Buffer[] | undefined;
+  #length = 0;
+
+  constructor(exchange: Exchange) {
+    this.#exchange = exchange;
+  }
+
+  add(chunk: Buffer): Failure | undefined {
+    if (this.#length + chunk.length > this.#exchange.limits.body) return tooLarge(this.#exchange);
+    if (!this.#exchange.reserve(chunk.length)) return NO_ROOM;
+    if (this.#length === 0) this.#first = chunk;
+    else if (this.#chunks) this.#chunks.push(chunk);
+    else this.#chunks = [this.#first, chunk];
+    this.#length += chunk.length;
+    return undefined;
+  }
+
+  /** Joined only on demand, since most replies are never looked at. */
+  get bytes(): Buffer {
+    if (this.#chunks) this.#first = Buffer.concat(this.#chunks, this.#length);
+    this.#chunks = undefined;
+    return this.#first;
+  }
+}
