@@ -1,0 +1,68 @@
+import { parseAddress } from "../support/address.js";
+import { lineageOf, ownProtocol, protocolsOf, type Upstreams } from "./lineage.js";
+import type { KeyPath, Mistake } from "./mistakes.js";
+import { speaksProtobuf, type UpstreamSettings } from "./schema/upstreams.js";
+
+type Complain = (path: KeyPath, message: string) => void;
+
+const OF_CONNECTIONS = ["tls", "backoff", "health", "peerId", "pipelining"] as const;
+
+function checkDerived(name: string, upstream: UpstreamSettings, upstreams: Upstreams, complain: Complain): void {
+  if (upstream.from?.length === 0) complain(["from"], "name at least one upstream");
+  for (const key of OF_CONNECTIONS) {
+    if (upstream[key] !== undefined)
+      complain([key], `nodes keep the ${key} of the upstream that lists them; set it there`);
+  }
+  const lineage = lineageOf(name, upstreams, "all");
+  const everyNameIsKnown = Object.values(upstreams).every(({ from = [], except = [] }) =>
+    [...from, ...except].every((each) => each in upstreams),
+  );
+  if (!lineage && everyNameIsKnown) complain(["from"], "an upstream cannot be made from itself, even through others");
+  const protocols = [
+    ...protocolsOf(lineageOf(name, upstreams) ?? []),
+    ...(upstream.protocol ? [upstream.protocol] : []),
+  ];
+  if (new Set(protocols.map(speaksProtobuf)).size > 1) {
+    complain(
+      ["from"],
+      "HTTP nodes and gRPC or Gorums nodes cannot be in one upstream, since their replies cannot be compared",
+    );
+  }
+}
+
+function checkPrimary(upstream: UpstreamSettings, complain: Complain): void {
+  const protocol = ownProtocol(upstream);
+  const { health, nodes = [], tls } = upstream;
+  for (const key of ["except", "where"] as const) if (upstream[key]) complain([key], `${key} needs from: [upstream]`);
+  if (upstream.peerId !== undefined && protocol !== "gorums") complain(["peerId"], "peerId needs protocol: gorums");
+  if (upstream.discovery?.type === "inbound" && protocol !== "gorums")
+    complain(["protocol"], "peers that dial in speak gorums");
+  if (upstream.pipelining && protocol !== "http") complain(["pipelining"], "pipelining is for protocol: http");
+  if (health?.path && speaksProtobuf(protocol))
+    complain(["health", "path"], "gRPC and Gorums nodes take a method, or the standard health check");
+  if (health?.method && !speaksProtobuf(protocol)) complain(["health", "method"], "HTTP nodes take a path");
+  if (upstream.schema === "reflection" && !speaksProtobuf(protocol)) {
+    complain(["schema"], "HTTP nodes have no reflection; give a descriptor set or .proto files");
+  }
+  nodes.forEach(({ address }, i) => {
+    const { secure, basePath } = parseAddress(address);
+    if (tls && secure === false)
+      complain(["nodes", i], "the upstream has tls, so this address must be https:// or have no scheme");
+    if (basePath && speaksProtobuf(protocol)) complain(["nodes", i], "a gRPC or Gorums node cannot have a base path");
+  });
+}
+
+/** Mistakes that take more than one key of an upstream to see. */
+export function checkUpstreams(upstreams: Upstreams): Mistake[] {
+  const mistakes: Mistake[] = [];
+  for (const [name, upstream] of Object.entries(upstreams)) {
+    const complain: Complain = (path, message) => mistakes.push({ path: ["upstreams", name, ...path], message });
+    const sources = (["nodes", "discovery", "from"] as const).filter((key) => upstream[key]);
+    if (sources.length === 0) complain([], "it has no nodes; give nodes, discovery or from");
+    else if (sources.length > 1)
+      complain([sources[1] ?? ""], `give only one of ${sources.join(" and ")}; from can join upstreams`);
+    else if (upstream.from) checkDerived(name, upstream, upstreams, complain);
+    else checkPrimary(upstream, complain);
+  }
+  return mistakes;
+}

@@ -1,0 +1,135 @@
+import {
+  type Document,
+  isAlias,
+  isMap,
+  isNode,
+  isPair,
+  isScalar,
+  isSeq,
+  LineCounter,
+  parseDocument,
+  visit,
+} from "yaml";
+import { causeOf } from "../support/causes.js";
+import type { KeyPath, Mistake, Place } from "./mistakes.js";
+
+/** The yaml library's measure of how far aliases multiply. It stops a "billion laughs". */
+const MOST_ALIAS_USES = 10_000;
+
+export type Environment = Readonly<Record<string, string | undefined>>;
+
+export interface ReadDocument {
+  readonly data: unknown;
+  /** If it is not valid YAML, `data` means nothing. */
+  readonly broken: boolean;
+  readonly mistakes: readonly Mistake[];
+  locate(path: KeyPath, atKey?: boolean): Place;
+}
+
+function substitute(text: string, environment: Environment, onUnset: (name: string) => void): string {
+  return text.replace(
+    /\$(\$?)\{([A-Za-z_]\w*)(?::-([^}]*))?\}/g,
+    (whole, escaped: string, name: string, fallback?: string) => {
+      if (escaped) return whole.slice(1);
+      const value = Object.hasOwn(environment, name) ? environment[name] : undefined;
+      if (fallback !== undefined) return value || fallback;
+      if (value === undefined) onUnset(name);
+      return value ?? whole;
+    },
+  );
+}
+
+function pathTo(node: unknown, ancestors: readonly unknown[]): KeyPath {
+  return ancestors.flatMap((ancestor, depth): KeyPath => {
+    if (isPair(ancestor))
+      return [String(isScalar(ancestor.key) ? (ancestor.key.source ?? ancestor.key.value) : ancestor.key)];
+    return isSeq(ancestor) ? [ancestor.items.indexOf(ancestors[depth + 1] ?? node)] : [];
+  });
+}
+
+/** The offset of the deepest part of `path` that the file has. */
+function offsetOf(document: Document, path: KeyPath, atKey: boolean): number {
+  let node: unknown = document.contents;
+  let offset = isNode(node) ? (node.range?.[0] ?? 0) : 0;
+  for (const [depth, step] of path.entries()) {
+    if (isAlias(node)) node = node.resolve(document);
+    const pair = isMap(node)
+      ? node.items.find(({ key }) => isScalar(key) && String(key.value) === String(step))
+      : undefined;
+    const next: unknown = isSeq(node) ? node.items[Number(step)] : pair?.value;
+    const showsKey = pair && ((atKey && depth === path.length - 1) || !isScalar(next));
+    const shown = showsKey ? pair.key : next;
+    if (!isNode(shown)) break;
+    offset = shown.range?.[0] ?? offset;
+    node = next;
+  }
+  return offset;
+}
+
+function syntaxAdvice(code: string, message: string): string {
+  if (code === "TAB_AS_INDENT") return "YAML cannot be indented with tabs; use spaces";
+  if (code === "MULTIPLE_DOCS") return "the file holds more than one YAML document; keep one";
+  if (code === "DUPLICATE_KEY") return "this key is given twice; keep one";
+  if (code === "RESOURCE_EXHAUSTION") return "the file is nested too deeply";
+  const quote = /nested mappings|flow/i.test(message) ? '; quote a value that holds ": ", a bracket or a brace' : "";
+  return `not valid YAML: ${message.split("\n")[0]}${quote}`;
+}
+
+/** Parses YAML or JSON. Variables are replaced afterwards, inside values, and only if `environment` is given. */
+export function readDocument(text: string, environment?: Environment): ReadDocument {
+  const lines = new LineCounter();
+  const placeAt = (offset: number): Place => ({
+    line: lines.linePos(offset).line || 1,
+    column: lines.linePos(offset).col || 1,
+  });
+  const mistakes: Mistake[] = [];
+  // A last "---" or "..." with nothing after it starts no second document.
+  const source = text.replace(/\r\n?/g, "\n").replace(/\n(?:---|\.\.\.)\s{0,100}$/, "\n");
+  try {
+    const document = parseDocument(source, { lineCounter: lines, merge: true, prettyErrors: false, logLevel: "error" });
+    const locate = (path: KeyPath, atKey = false): Place => placeAt(offsetOf(document, path, atKey));
+    for (const { code, message, pos } of [
+      ...document.errors,
+      ...document.warnings.filter(({ code }) => code === "TAG_RESOLVE_FAILED"),
+    ]) {
+      const advice =
+        code === "TAG_RESOLVE_FAILED" ? "a value that starts with ! must be quoted" : syntaxAdvice(code, message);
+      const place = placeAt(pos[0]);
+      if (!mistakes.some((other) => other.place?.line === place.line))
+        mistakes.push({ path: [], message: advice, place });
+    }
+    if (mistakes.length > 0) return { data: undefined, broken: true, mistakes, locate };
+    visit(document, {
+      Alias(_key, alias) {
+        if (alias.resolve(document)) return;
+        const message = `there is no anchor &${alias.source}; a value that starts with * must be quoted`;
+        mistakes.push({ path: [], message, place: placeAt(alias.range?.[0] ?? 0) });
+      },
+      Scalar(key, scalar, ancestors) {
+        const { value, source: spelled } = scalar;
+        if (typeof value === "string" && key !== "key" && environment && value.includes("${")) {
+          scalar.value = substitute(value, environment, (name) => {
+            const message = `the variable ${name} is not set; set it, or give a default as in \${${name}:-value}`;
+            mistakes.push({ path: pathTo(scalar, ancestors), message });
+          });
+        } else if (
+          typeof value === "number" &&
+          String(value) !== spelled &&
+          !pathTo(scalar, ancestors).includes("options")
+        ) {
+          // An id of 007 or a header of 1.10 must stay as it was written. Keys that want a number read text too.
+          scalar.value = spelled;
+        }
+      },
+    });
+    const broken = mistakes.some(({ place }) => place);
+    return { data: broken ? undefined : document.toJS({ maxAliasCount: MOST_ALIAS_USES }), broken, mistakes, locate };
+  } catch (error) {
+    const cause = causeOf(error);
+    const message = /alias count/i.test(cause)
+      ? "its aliases multiply into too large a document"
+      : `not valid YAML: ${cause}`;
+    const place = { line: 1, column: 1 };
+    return { data: undefined, broken: true, mistakes: [{ path: [], message, place }], locate: () => place };
+  }
+}

@@ -1,0 +1,98 @@
+import { dirname, resolve } from "node:path";
+import { causeOf } from "../support/causes.js";
+import { readBounded } from "../support/files.js";
+import { decodeText } from "../support/text.js";
+import { checkRoutes } from "./check-routes.js";
+import { checkUpstreams } from "./check-upstreams.js";
+import { type Code, loadCode, type Parts } from "./code.js";
+import { type Environment, readDocument } from "./document.js";
+import { ConfigError, formatMistake, formatPath, type Mistake } from "./mistakes.js";
+import { salvage } from "./salvage.js";
+import type { Context } from "./schema/context.js";
+import { configFile, type Settings } from "./schema/file.js";
+import { isMapping, parse } from "./schema/shapes.js";
+
+const LARGEST_FILE = 4 * 2 ** 20;
+const MOST_SHOWN = 200;
+
+export interface Config {
+  readonly settings: Settings;
+  readonly code: Code;
+  readonly context: Context;
+}
+
+/** A check that needs a room which this one may not import. */
+export type ExtraCheck = (parts: Parts) => Promise<Mistake[]>;
+
+export interface LoadOptions {
+  readonly environment?: Environment;
+  readonly extraCheck?: ExtraCheck;
+}
+
+async function validate(given: unknown, folder: string, extraCheck?: ExtraCheck): Promise<Config | Mistake[]> {
+  if (!isMapping(given)) {
+    return [
+      {
+        path: [],
+        message: `${given === null ? "the file is empty" : "expected a mapping"}; it needs upstreams and routes`,
+      },
+    ];
+  }
+  const data = Object.fromEntries(Object.entries(given).filter(([key]) => !key.startsWith("x-")));
+  const namesIn = (key: string): string[] => (isMapping(data[key]) ? Object.keys(data[key]) : []);
+  const context = {
+    folder,
+    upstreams: namesIn("upstreams"),
+    policies: namesIn("policies"),
+    interceptors: namesIn("interceptors"),
+  };
+  const { value: settings, mistakes } = parse(configFile(context), data);
+  const parts = settings ?? salvage(data, context);
+  const { code, mistakes: ofCode } = await loadCode(parts);
+  const all = [
+    ...mistakes,
+    ...checkUpstreams(parts.upstreams),
+    ...checkRoutes(parts.routes, parts.upstreams, parts.policies),
+    ...ofCode,
+    ...((await extraCheck?.(parts)) ?? []),
+  ];
+  return settings && all.length === 0 ? { settings, code, context } : all;
+}
+
+function configError(mistakes: readonly Mistake[], file?: string): ConfigError {
+  const lines = [...new Set(mistakes.map((mistake) => formatMistake(mistake, file)))];
+  const more = lines.length > MOST_SHOWN ? [`and ${lines.length - MOST_SHOWN} more`] : [];
+  return new ConfigError([...lines.slice(0, MOST_SHOWN), ...more].join("\n"));
+}
+
+/** Validates settings that came from flags or from a program. Throws a ConfigError. */
+export async function configFromData(data: unknown, folder: string, { extraCheck }: LoadOptions = {}): Promise<Config> {
+  const result = await validate(data, folder, extraCheck);
+  if (Array.isArray(result)) throw configError(result);
+  return result;
+}
+
+function readText(file: string): string {
+  try {
+    return decodeText(readBounded(file, LARGEST_FILE));
+  } catch (error) {
+    throw new ConfigError(`cannot read ${file}: ${causeOf(error)}`);
+  }
+}
+
+/** Reads and validates a config file. Throws a ConfigError that places every mistake. */
+export async function loadConfig(
+  file: string,
+  { environment = process.env, extraCheck }: LoadOptions = {},
+): Promise<Config> {
+  const document = readDocument(readText(file), environment);
+  const result = document.broken ? [] : await validate(document.data, dirname(resolve(file)), extraCheck);
+  if (!Array.isArray(result) && document.mistakes.length === 0) return result;
+  // A value whose variable is not set has that one mistake, whatever else its text then looks like.
+  const unset = new Set(document.mistakes.map(({ path }) => formatPath(path)));
+  const others = Array.isArray(result) ? result.filter(({ path }) => !unset.has(formatPath(path))) : [];
+  const placed = [...document.mistakes, ...others]
+    .map((mistake) => ({ ...mistake, place: mistake.place ?? document.locate(mistake.path, mistake.atKey) }))
+    .sort((a, b) => a.place.line - b.place.line || a.place.column - b.place.column);
+  throw configError(placed, file);
+}

@@ -1,0 +1,60 @@
+import { resolve } from "node:path";
+import { formatListenAddress, isLoopback, type ListenAddress, parseListenAddress } from "../../support/address.js";
+import { type Context, checkTls, existingFile, secretFile } from "./context.js";
+import { flag, scalar, text } from "./scalars.js";
+import { mapping, part, shortOrLong, then } from "./shapes.js";
+
+export const DEFAULT_ADDRESSES = { http: "127.0.0.1:7400", grpc: "127.0.0.1:7401", admin: "127.0.0.1:7402" };
+
+function listener(context: Context, kind: keyof typeof DEFAULT_ADDRESSES) {
+  const file = existingFile(context);
+  const address = then(text, (given): ListenAddress => {
+    const parsed = parseListenAddress(given);
+    return "path" in parsed ? { path: resolve(context.folder, parsed.path) } : parsed;
+  });
+  const long = then(
+    mapping({
+      address: address.default(parseListenAddress(DEFAULT_ADDRESSES[kind])),
+      tls: then(mapping({ cert: file, key: file, ca: file.optional() }), checkTls).optional(),
+      token: shortOrLong(text, mapping({ file: secretFile(context) })).optional(),
+      open: flag.default(false),
+    }),
+    (settings) => {
+      const { address: at, token, tls, open } = settings;
+      if (kind === "admin" || "path" in at || isLoopback(at.host) || token || tls?.ca || open) return settings;
+      const ways = "a token, client certificates (tls.ca) or open: true";
+      throw new Error(
+        `whoever reaches ${formatListenAddress(at)} could use the sidecar's credentials; write { address: … } with ${ways}`,
+      );
+    },
+  );
+  const short = then(
+    scalar({ type: ["string", "integer", "boolean"] }, "an address, or false", (given) => given),
+    (given, report) => {
+      if (/^(false|off|no)$/i.test(given)) return false as const;
+      return part(long, /^(true|on|yes)$/i.test(given) ? {} : { address: given }, (mistake) =>
+        report({ ...mistake, path: [] }),
+      );
+    },
+  );
+  return shortOrLong(short, long);
+}
+
+export function listen(context: Context) {
+  const keys = mapping({
+    http: listener(context, "http").prefault(true),
+    grpc: listener(context, "grpc").prefault(false),
+    admin: listener(context, "admin").prefault(true),
+  });
+  return then(keys, (listeners, report) => {
+    const taken = new Map<string, string>();
+    for (const [kind, settings] of Object.entries(listeners)) {
+      if (!settings || ("port" in settings.address && settings.address.port === 0)) continue;
+      const address = formatListenAddress(settings.address);
+      if (taken.has(address))
+        report({ path: [kind], message: `listen.${taken.get(address)} uses ${address} too; give each its own` });
+      taken.set(address, kind);
+    }
+    return listeners;
+  });
+}
