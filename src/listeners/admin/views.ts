@@ -1,0 +1,56 @@
+import { Configuration, type SortKey } from "../../cluster/configuration.js";
+import type { NodeState } from "../../cluster/detector.js";
+import type { Upstream } from "../../cluster/upstream.js";
+import { roundMs } from "../../support/units.js";
+
+export interface NodeView {
+  readonly id: string;
+  readonly address: string;
+  readonly zone: string | null;
+  readonly state: NodeState;
+  readonly active: boolean;
+  /** Only in a pool, as is `score`. */
+  readonly tier?: "active" | "candidate";
+  readonly score?: number | null;
+  readonly latencyMs: number | null;
+  readonly p50Ms: number | null;
+  readonly p99Ms: number | null;
+  readonly inFlight: number;
+  readonly lastError: string | null;
+}
+
+export interface UpstreamView {
+  readonly name: string;
+  readonly size: number;
+  readonly leader: string | null;
+  readonly nodes: readonly NodeView[];
+}
+
+const shown = (ms: number | undefined): number | null =>
+  ms === undefined || !Number.isFinite(ms) ? null : roundMs(ms);
+
+export function viewOf(
+  { name, nodes, configuration, leader, tiers }: Upstream,
+  sort: readonly SortKey[] = [],
+): UpstreamView {
+  const members = new Set(configuration.nodes);
+  const views = new Configuration(nodes).sorted(sort).nodes.map((node): NodeView => {
+    const { latency, clock, state, inFlight, detector } = node.link;
+    const now = clock.now();
+    const active = members.has(node);
+    return {
+      id: node.id,
+      address: node.address,
+      zone: node.zone ?? null,
+      state,
+      active,
+      ...(tiers && { tier: active ? "active" : "candidate", score: shown(tiers.score(node)) }),
+      latencyMs: shown(latency.average(now)),
+      p50Ms: shown(latency.percentile(0.5, now)),
+      p99Ms: shown(latency.percentile(0.99, now)),
+      inFlight,
+      lastError: detector.lastError ?? null,
+    };
+  });
+  return { name, size: configuration.size, leader: leader?.id ?? null, nodes: views };
+}

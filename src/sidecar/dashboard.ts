@@ -1,0 +1,110 @@
+import type { Resources } from "../call/resources.js";
+import type { Upstream } from "../cluster/upstream.js";
+import { viewOf } from "../listeners/admin/views.js";
+import type { QuorateError } from "../message/error.js";
+import { marginOf } from "../routing/margin.js";
+import type { CallResult } from "../routing/observer.js";
+import type { Route } from "../routing/route.js";
+import { CallLog, type CallRecord } from "../telemetry/call-log.js";
+import { expose } from "../telemetry/exposition.js";
+import type { Family } from "../telemetry/family.js";
+import { Counts, routeFamilies } from "../telemetry/route-metrics.js";
+import { upstreamFamilies } from "../telemetry/upstream-metrics.js";
+import type { RunningRoute, RunningRoutes } from "./routes.js";
+import type { RunningUpstream, RunningUpstreams } from "./upstreams.js";
+
+const NOT_ERRORS: readonly CallResult[] = ["ok", "rejected", "cancelled"];
+
+function routeStatus({ route, metrics }: RunningRoute): object {
+  const { name, policy, target, mode } = route.options;
+  const total = (counts: (result: CallResult) => boolean): number =>
+    metrics.calls.entries().reduce((sum, [, result, count]) => sum + (counts(result) ? count : 0), 0);
+  return {
+    name,
+    policy: mode === "multicast" ? mode : policy.name,
+    upstream: target.upstream.name,
+    calls: total(() => true),
+    errors: total((result) => !NOT_ERRORS.includes(result)),
+    inFlight: metrics.inFlight,
+    margin: marginOf(route),
+  };
+}
+
+function upstreamStatus({ upstream, metrics }: RunningUpstream): object {
+  const view = viewOf(upstream);
+  return { ...view, nodes: view.nodes.map((node) => ({ ...node, dissent: metrics.of(node)?.dissent ?? 0 })) };
+}
+
+/** Gathers what the admin listener shows, from the routes and upstreams in use. */
+export class Dashboard {
+  readonly callLog = new CallLog();
+  readonly reloads = { ok: 0, failed: 0 };
+  readonly #unrouted = new Counts<CallResult>();
+  readonly #resources: Resources;
+  #routes: RunningRoutes = new Map();
+  #upstreams: readonly RunningUpstream[] = [];
+
+  constructor(resources: Resources) {
+    this.#resources = resources;
+    this.#unrouted.add("", "no_route", 0);
+  }
+
+  show(routes: RunningRoutes, upstreams: RunningUpstreams): void {
+    this.#routes = routes;
+    this.#upstreams = [...upstreams.values()];
+  }
+
+  countRefusal({ code }: QuorateError, route: Route | undefined): void {
+    const metrics = route && this.#routes.get(route.options.name)?.metrics;
+    if (route && metrics) metrics.calls.add(route.options.policy.name, code);
+    else this.#unrouted.add("", code);
+  }
+
+  upstreams(): Upstream[] {
+    return this.#upstreams.map(({ upstream }) => upstream);
+  }
+
+  calls(): CallRecord[] {
+    return this.callLog.latest();
+  }
+
+  status(): object {
+    return {
+      routes: [...this.#routes.values()].map(routeStatus),
+      upstreams: this.#upstreams.map(upstreamStatus),
+      calls: this.calls(),
+    };
+  }
+
+  metrics(): Promise<{ type: string; text: string }> {
+    return expose([
+      ...routeFamilies([...this.#routes.values()], this.#unrouted),
+      ...upstreamFamilies(this.#upstreams),
+      ...this.#ownFamilies(),
+    ]);
+  }
+
+  #ownFamilies(): Family[] {
+    const { buffered, droppedStragglers } = this.#resources;
+    return [
+      {
+        name: "quorate_config_reloads_total",
+        type: "counter",
+        help: "Reloads of the config file, by result.",
+        samples: () => Object.entries(this.reloads).map(([result, value]) => ({ labels: { result }, value })),
+      },
+      {
+        name: "quorate_buffered_bytes",
+        type: "gauge",
+        help: "Bytes of bodies that count against limits.buffered.",
+        samples: () => [{ labels: {}, value: buffered }],
+      },
+      {
+        name: "quorate_stragglers_dropped_total",
+        type: "counter",
+        help: "Requests of decided calls that were dropped to make room for new calls.",
+        samples: () => [{ labels: {}, value: droppedStragglers }],
+      },
+    ];
+  }
+}

@@ -1,0 +1,35 @@
+import { Resources } from "../call/resources.js";
+import type { ReadSecret } from "../interceptors/metadata.js";
+import type { Limits } from "../message/limits.js";
+import type { Gateway } from "../routing/gateway.js";
+import type { Tracer } from "../routing/observer.js";
+import type { Services } from "../routing/route.js";
+import type { Clock } from "../support/clock.js";
+import type { Log } from "../support/log.js";
+import { followSecret } from "../support/secret-file.js";
+import { Links } from "./links.js";
+
+/** What lasts as long as the process does, whatever is reloaded. An embedding program has one too. */
+export class Host implements Services {
+  readonly clock: Clock;
+  readonly log: Log;
+  readonly resources: Resources;
+  readonly links: Links;
+  tracer: Tracer | undefined;
+  /** Serves calls that come back down a connection that we dialled. An embedding program has none. */
+  gateway: Gateway | undefined;
+  readonly #secrets = new Map<string, () => string>();
+
+  constructor(clock: Clock, log: Log, limits: Limits) {
+    this.clock = clock;
+    this.log = log;
+    this.resources = new Resources(clock, limits);
+    this.links = new Links(this);
+  }
+
+  readonly readSecret: ReadSecret = (path) => {
+    const current = this.#secrets.get(path) ?? followSecret(path, this.clock, this.log);
+    this.#secrets.set(path, current);
+    return current();
+  };
+}

@@ -1,0 +1,10 @@
+import { type Config, configFromData, type LoadOptions, loadConfig } from "../config/load.js";
+
+const OPTIONS: LoadOptions = {};
+
+/** Reads a config file with every check. Throws a ConfigError. */
+export const loadFile = (file: string, environment?: LoadOptions["environment"]): Promise<Config> =>
+  loadConfig(file, { ...OPTIONS, environment });
+
+/** As `loadFile`, for settings from flags or from a program. Paths start at the working folder. */
+export const loadData = (data: unknown): Promise<Config> => configFromData(data, process.cwd(), OPTIONS);
