@@ -4,8 +4,8 @@ import { type Pipe, sendBufferBytes } from "../../gorums/stream.js";
 import type { Wire } from "../../gorums/wire.js";
 import type { Request } from "../../message/request.js";
 import { formatSize } from "../../support/units.js";
-import { tooLarge } from "../grpc/call.js";
 import { messageOf } from "../grpc/transport.js";
+import { tooLarge } from "../http/reply-buffer.js";
 import { bareResponse, fieldsOf, responseOf } from "./messages.js";
 
 const SENT_ONE_WAY = bareResponse(0);
@@ -84,7 +84,7 @@ export class OpenCalls {
     if (!call) return;
     const { exchange } = call;
     const { length } = envelope.payload;
-    if (oversize || length > exchange.limits.body) return void call.fail(tooLarge(exchange.limits.body));
+    if (oversize || length > exchange.limits.body) return void call.fail(tooLarge(exchange));
     const response = responseOf(this.#wire, envelope, exchange);
     if (!response) return void call.fail(GARBLED);
     if (length > call.reserved) {

@@ -4,7 +4,7 @@ import { type HeaderList, headerValue, NO_HEADERS } from "../../message/headers.
 import type { Response } from "../../message/reply.js";
 import { causeOf } from "../../support/causes.js";
 import type { Clock } from "../../support/clock.js";
-import { formatSize } from "../../support/units.js";
+import { tooLarge } from "../http/reply-buffer.js";
 import type { Channel } from "../http2/channel.js";
 import type { RequestHead } from "../http2/headers.js";
 import { StreamCall } from "../http2/stream-call.js";
@@ -27,9 +27,6 @@ const CODE_OF_HTTP: Readonly<Record<string, number>> = {
 const broken = (error: string): Failure => ({ error, sent: true, fault: true });
 const unusable = (error: string): Failure => ({ error, sent: true, fault: false });
 
-export const tooLarge = (limit: number): Failure =>
-  unusable(`the reply is larger than limits.body (${formatSize(limit)})`);
-
 /** One unary or server-streaming gRPC call. */
 export class GrpcCall extends StreamCall implements FrameSink {
   readonly #head: RequestHead;
@@ -49,7 +46,7 @@ export class GrpcCall extends StreamCall implements FrameSink {
     const { limits, streams } = this.exchange;
     if (this.done) return 0;
     if (flags > 1) this.finish(broken("the reply is not made of gRPC messages"));
-    else if (length > limits.body) this.finish(tooLarge(limits.body));
+    else if (length > limits.body) this.finish(tooLarge(this.exchange));
     else if (this.#last && !streams) this.finish(unusable("the node sent several messages; use `mode: correctable`"));
     else this.#reserve(length);
     return this.done ? 0 : length;
@@ -85,7 +82,11 @@ export class GrpcCall extends StreamCall implements FrameSink {
     this.#frames.push(chunk);
   }
 
-  protected onEnd(sent: HeaderList): Response | Failure {
+  protected onEnd(trailers: HeaderList): void {
+    this.finish(this.#result(trailers));
+  }
+
+  #result(sent: HeaderList): Response | Failure {
     let trailers = sent;
     if (trailers.length === 0) [trailers, this.#headers] = [this.#headers, NO_HEADERS];
     const status = headerValue(trailers, "grpc-status");

@@ -1,16 +1,11 @@
-import {
-  type Cancellable,
-  type Exchange,
-  type Failure,
-  NOTHING_TO_CANCEL,
-  type Transport,
-} from "../../cluster/transport.js";
+import type { Cancellable, Exchange, Failure, Transport } from "../../cluster/transport.js";
 import { headerValue } from "../../message/headers.js";
 import type { Request } from "../../message/request.js";
 import type { Address } from "../../support/address.js";
 import { causeOf } from "../../support/causes.js";
 import { Channel } from "../http2/channel.js";
-import { RequestHead } from "../http2/headers.js";
+import { pathFault, RequestHead } from "../http2/headers.js";
+import { refuse } from "../http2/stream-call.js";
 import type { TransportOptions } from "../options.js";
 import { GrpcCall } from "./call.js";
 import { addMetadata, GRPC_TYPE } from "./metadata.js";
@@ -31,11 +26,6 @@ export function messageOf({ body }: Request): Buffer | Failure {
   }
 }
 
-export function refuse(exchange: Exchange, failure: Failure): Cancellable {
-  exchange.onFailure(failure);
-  return NOTHING_TO_CANCEL;
-}
-
 export function sendGrpc(
   channel: Channel,
   options: TransportOptions,
@@ -46,7 +36,8 @@ export function sendGrpc(
   const type = headerValue(request.headers, "content-type");
   const head = grpcHead(options.address, request.target, type?.startsWith(`${GRPC_TYPE}+`) ? type : GRPC_TYPE);
   head.add("grpc-accept-encoding", "gzip,deflate");
-  const message = addMetadata(head, request.headers) ?? messageOf(request);
+  const message =
+    pathFault(options.address, request.target) ?? addMetadata(head, request.headers) ?? messageOf(request);
   if (!Buffer.isBuffer(message)) return refuse(exchange, message);
   const call = new GrpcCall(channel, options.clock, head, message, exchange);
   channel.acquire(call);

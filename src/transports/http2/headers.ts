@@ -1,5 +1,8 @@
 import type { OutgoingHttpHeaders } from "node:http2";
+import type { Failure } from "../../cluster/transport.js";
 import type { HeaderList } from "../../message/headers.js";
+import { climbs } from "../../message/request.js";
+import type { Address } from "../../support/address.js";
 
 /** What RFC 9113, 6.5.2 adds to each field's name and value when it sizes a list of headers. */
 const FIELD_OVERHEAD = 32;
@@ -25,6 +28,13 @@ export class RequestHead {
     else if (Array.isArray(earlier)) earlier.push(value);
     else fields[name] = [String(earlier), value];
   }
+}
+
+/** Why this target cannot be asked of the node, if so. Some servers end the connection on a malformed `:path`. */
+export function pathFault({ basePath }: Address, target: string): Failure | undefined {
+  if (/[^!-~\x80-\xff]/.test(target)) return { error: "the path needs percent-encoding", sent: false, fault: false };
+  if (!basePath || !climbs(target)) return undefined;
+  return { error: "the path would leave the node's base path", sent: false, fault: false };
 }
 
 /** Node passes these to `response` and `trailers` listeners third, though its typings leave them out. */

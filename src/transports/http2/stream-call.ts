@@ -1,6 +1,6 @@
 import type { ClientHttp2Stream } from "node:http2";
 import { isFailure } from "../../cluster/ask.js";
-import type { Cancellable, Exchange, Failure } from "../../cluster/transport.js";
+import { type Cancellable, type Exchange, type Failure, NOTHING_TO_CANCEL } from "../../cluster/transport.js";
 import { type HeaderList, NO_HEADERS } from "../../message/headers.js";
 import type { Response } from "../../message/reply.js";
 import { causeOf } from "../../support/causes.js";
@@ -11,6 +11,11 @@ import type { RawHeadersListener, RequestHead } from "./headers.js";
 
 /** A node that refuses a request this often is not just restarting. */
 const MOST_MOVES = 5;
+
+export function refuse(exchange: Exchange, failure: Failure): Cancellable {
+  exchange.onFailure(failure);
+  return NOTHING_TO_CANCEL;
+}
 
 /** One request on a stream of its own. A subclass reads the reply, and calls `finish` once it knows the result. */
 export abstract class StreamCall implements Waiter, Cancellable {
@@ -35,7 +40,7 @@ export abstract class StreamCall implements Waiter, Cancellable {
   protected abstract head(): RequestHead;
   protected abstract onHeaders(headers: HeaderList): void;
   protected abstract onData(chunk: Buffer): void;
-  protected abstract onEnd(trailers: HeaderList): Response | Failure;
+  protected abstract onEnd(trailers: HeaderList): void;
 
   start(connection: Connection): void {
     const stream = this.#open(connection);
@@ -63,7 +68,7 @@ export abstract class StreamCall implements Waiter, Cancellable {
         this.#stream = undefined;
         connection.release(stream);
       }
-      this.finish(this.onEnd(this.#trailers));
+      this.onEnd(this.#trailers);
     });
     this.#write(stream);
     this.exchange.onSent();
