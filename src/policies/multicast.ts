@@ -2,7 +2,7 @@ import type { Answer } from "../message/answer.js";
 import { madeResponse } from "../message/reply.js";
 import type { Policy } from "./policy.js";
 
-export const ACCEPTED: Answer = { response: madeResponse(202), outcome: "ok" };
+export const ACCEPTED: Answer = { response: madeResponse(202), outcome: "ok", oneWay: true };
 
 /** The rule of a multicast, where a node counts as `ok` once its request is on its way. It hears every node out. */
 export const multicast: Policy = {

@@ -43,9 +43,11 @@ export async function feedOwnNodes(
   known: readonly NodeSpec[] | undefined,
 ): Promise<Stop> {
   const { nodes = known, discovery, tls } = settings;
-  if (discovery?.type === "inbound") throw new Error("peers that dial in need the grpc listener");
   const roster = new Roster(upstream, settings, await loadProtocol(settings, host), host);
-  const source = discovery && (await loadSource(discovery, context, host.clock));
+  const source =
+    discovery?.type === "inbound"
+      ? (await import("./gorums.js")).inboundSource(discovery.peers, host)
+      : discovery && (await loadSource(discovery, context, host.clock));
   // Held from the start, so that a node found later never waits on files that may be mid-rotation.
   const certificates = tls && host.links.certificates(tls);
   if (nodes) roster.set(nodes);

@@ -7,6 +7,7 @@ import type { Services } from "../routing/route.js";
 import type { Clock } from "../support/clock.js";
 import type { Log } from "../support/log.js";
 import { followSecret } from "../support/secret-file.js";
+import type { InboundPeers } from "../transports/gorums/inbound.js";
 import { Links } from "./links.js";
 
 /** What lasts as long as the process does, whatever is reloaded. An embedding program has one too. */
@@ -18,6 +19,8 @@ export class Host implements Services {
   tracer: Tracer | undefined;
   /** Serves calls that come back down a connection that we dialled. An embedding program has none. */
   gateway: Gateway | undefined;
+  /** Made by whichever needs it first: the grpc listener or an inbound upstream. */
+  inbound: InboundPeers | undefined;
   readonly #secrets = new Map<string, () => string>();
 
   constructor(clock: Clock, log: Log, limits: Limits) {

@@ -12,10 +12,12 @@ import type { Host } from "./host.js";
 export type OpenTransport = (options: TransportOptions) => Transport;
 
 /** Loads an upstream's protocol, so that a config pays only for those that it uses. */
-export async function loadProtocol(settings: UpstreamSettings, _host: Host): Promise<OpenTransport> {
+export async function loadProtocol(settings: UpstreamSettings, host: Host): Promise<OpenTransport> {
   const protocol = ownProtocol(settings);
   if (protocol === "http") return (options) => createHttpTransport(options, settings.pipelining);
-  return (await import("../transports/grpc/transport.js")).createGrpcTransport;
+  if (protocol === "http2") return (await import("../transports/http2/transport.js")).createHttp2Transport;
+  if (protocol === "grpc") return (await import("../transports/grpc/transport.js")).createGrpcTransport;
+  return (await import("./gorums.js")).gorumsProtocol(protocol, settings, host);
 }
 
 const GRPC_HEALTH = "/grpc.health.v1.Health/Check";

@@ -24,7 +24,9 @@ export type Protocol = (typeof PROTOCOLS)[number];
 export const speaksProtobuf = (protocol: Protocol): boolean => protocol !== "http" && protocol !== "http2";
 
 const port = whole(1, 65_535);
-const peerId = whole(0, 2 ** 32 - 1);
+/** Gorums numbers the clients that have no id from 2^20. */
+const LAST_PEER_ID = 2 ** 20 - 1;
+const peerId = whole(0, LAST_PEER_ID);
 
 const url = scalar({ type: "string" }, "an http:// or https:// URL", (given) =>
   /^https?:\/\//i.test(given) && URL.canParse(given) ? given : undefined,
@@ -52,7 +54,7 @@ const discovery = (context: Context) =>
     file: mapping({ path: filePath(context), list: expression(["body"]).optional() }),
     http: mapping({ url, every: duration.default(30_000), list: expression(["body"]).optional() }),
     inbound: then(
-      mapping({ peers: listOf(whole(1, 2 ** 32 - 1)).optional(), anonymous: flag.optional() }),
+      mapping({ peers: listOf(whole(1, LAST_PEER_ID)).optional(), anonymous: flag.optional() }),
       (inbound) => {
         const { peers, anonymous = false } = inbound;
         if (anonymous === Boolean(peers?.length)) throw new Error("give either peers: [1, 2, 3] or anonymous: true");

@@ -3,11 +3,12 @@ import type { Source } from "../../cluster/source.js";
 import { type Failure, NOTHING_TO_CANCEL, type Transport } from "../../cluster/transport.js";
 import type { Claim, Pipe, Roster, Seat } from "../../gorums/stream.js";
 import { WIRES } from "../../gorums/wire.js";
+import type { Address } from "../../support/address.js";
 import { GorumsCall, OpenCalls } from "./calls.js";
-import { bareResponse, isPlainGrpc } from "./messages.js";
+import { bareResponse, isReflection } from "./messages.js";
 
 /** Gorums numbers clients that have no id from here. */
-export const FIRST_ANONYMOUS_ID = 2 ** 20;
+const FIRST_ANONYMOUS_ID = 2 ** 20;
 const UNIMPLEMENTED = 12;
 const ABSENT: Failure = { error: "the peer is not connected", sent: false, fault: true };
 const HUNG_UP: Failure = { error: "the peer hung up", sent: true, fault: true };
@@ -58,13 +59,13 @@ export class InboundPeers implements Roster {
     };
   }
 
-  /** Calls whichever stream the peer has at the time. */
+  /** Calls whichever stream the peer has at the time. A health check goes down it too, there being no other way. */
   transport(id: number): Transport {
     return {
       keepsOrder: true,
       send: (request, exchange) => {
         const line = this.#lines.get(id)?.at(-1);
-        if (line && !isPlainGrpc(request)) {
+        if (line && !isReflection(request)) {
           const call = new GorumsCall(request, exchange);
           line.calls.send(call);
           return call;
@@ -105,6 +106,9 @@ export class InboundPeers implements Roster {
   }
 }
 
+/** The id in the address that `source` gives a peer, which has no real one. */
+export const peerIdAt = ({ host }: Address): number => Number(/\d+/.exec(host));
+
 function specOf(id: number): NodeSpec {
-  return { id: String(id), address: `peer-${id}`, weight: 1, zone: undefined, labels: {}, metadata: {} };
+  return { id: String(id), address: `peer-${id}.inbound`, weight: 1, zone: undefined, labels: {}, metadata: {} };
 }

@@ -62,6 +62,8 @@ export const bareResponse = (status: number): Response => ({
   body: Body.empty,
 });
 
+export const isReflection = ({ target }: Request): boolean => target.startsWith("/grpc.reflection.");
+
 /** Gorums servers offer reflection and health, if at all, as ordinary gRPC services beside the stream. */
-export const isPlainGrpc = ({ target }: Request): boolean =>
-  target.startsWith("/grpc.") && (target.startsWith("/grpc.reflection.") || target.startsWith("/grpc.health."));
+export const isPlainGrpc = (request: Request): boolean =>
+  isReflection(request) || request.target.startsWith("/grpc.health.");

@@ -79,8 +79,11 @@ class GorumsTransport implements Transport, Waiter {
   close(): void {
     this.#phase = "closed";
     this.#stopTimer?.();
-    for (const stream of this.#streams) stream.end("the stream was closed");
-    this.#channel.close();
+    this.#channel.withdraw(this);
+    if (!this.#peer || this.#streams.size === 0) return void this.#cutAll();
+    // The node may still be waiting for answers of ours.
+    this.#stopTimer = this.#options.clock.after(HANDOVER_MS, () => this.#cutAll());
+    this.#current?.drain();
   }
 
   forget(call: GorumsCall): void {
@@ -116,6 +119,12 @@ class GorumsTransport implements Transport, Waiter {
   unreachable(failure: Failure): void {
     this.#rest();
     for (const call of [...this.#queue]) if (call.holder === this) call.fail(failure);
+  }
+
+  #cutAll(): void {
+    this.#stopTimer?.();
+    for (const stream of this.#streams) stream.end("the stream was closed");
+    this.#channel.close();
   }
 
   #open(): void {
@@ -162,7 +171,7 @@ class GorumsTransport implements Transport, Waiter {
   }
 
   #replace(stream: NodeStream): void {
-    if (this.#current !== stream) return;
+    if (this.#current !== stream || this.#phase === "closed") return;
     this.#release();
     this.#phase = "handover";
     this.#stopTimer = this.#options.clock.after(HANDOVER_MS, () => this.#reopen());
@@ -171,7 +180,8 @@ class GorumsTransport implements Transport, Waiter {
 
   #onEnd(stream: NodeStream, { error }: Failure): void {
     this.#streams.delete(stream);
-    if (this.#phase === "handover" && this.#streams.size === 0) this.#reopen();
+    if (this.#phase === "closed" && this.#streams.size === 0) this.#cutAll();
+    else if (this.#phase === "handover" && this.#streams.size === 0) this.#reopen();
     else if (this.#phase === "open" && this.#current === stream) {
       const { address, log } = this.#options;
       this.#release();
