@@ -2,6 +2,7 @@
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { PlainError } from "../support/plain-error.js";
+import { addDemoCommands } from "./demo-commands.js";
 import type { RunFlags } from "./run.js";
 
 const { version } = JSON.parse(readFileSync(new URL("../../package.json", import.meta.url), "utf8")) as {
@@ -45,6 +46,8 @@ program
   .description("validate a config file, with its expressions and modules, and open no socket")
   .argument("<file>", "the config file")
   .action(async (file: string) => (await import("./check.js")).check(file));
+
+addDemoCommands(program);
 
 program
   .command("status")

@@ -1,0 +1,91 @@
+import { type ChildProcess, fork } from "node:child_process";
+import { createInterface } from "node:readline";
+import type { Readable } from "node:stream";
+import { causeOf } from "../support/causes.js";
+import { PlainError } from "../support/plain-error.js";
+
+const LIFELINE = new URL("./lifeline.js", import.meta.url);
+const STOP_GRACE_MS = 2000;
+
+export const QUORATE = new URL("../cli/main.js", import.meta.url);
+
+export type Environment = Readonly<Record<string, string>>;
+
+export interface Launch {
+  readonly name: string;
+  readonly script: URL;
+  readonly args: readonly string[];
+  readonly env?: Environment;
+}
+
+export interface Child {
+  readonly pid: number;
+  /** The fields of its "listening" log line. */
+  readonly addresses: Readonly<Record<"http" | "grpc" | "admin", string>>;
+}
+
+function parseLog(line: string): Record<string, unknown> {
+  try {
+    return Object(JSON.parse(line));
+  } catch {
+    return {};
+  }
+}
+
+const eachLine = (input: Readable | null, hear: (line: string) => void): void =>
+  void (input && createInterface({ input }).on("line", hear));
+
+/** The processes of one demo. */
+export class Children {
+  readonly #running = new Map<ChildProcess, Promise<void>>();
+  readonly #tell: (news: string) => void;
+  #stopping = false;
+
+  constructor(tell: (news: string) => void) {
+    this.#tell = tell;
+  }
+
+  /** Resolves once the process listens, and rejects with its last words if it ends before that. */
+  start({ name, script, args, env }: Launch): Promise<Child> {
+    if (this.#stopping) return Promise.reject(new PlainError("the demo is stopping"));
+    const child = fork(script, args, {
+      env: { ...process.env, ...env },
+      execArgv: ["--import", LIFELINE.href],
+      stdio: ["ignore", "pipe", "pipe", "ipc"],
+      // Ctrl-C then reaches only the demo, which stops its processes itself.
+      detached: process.platform !== "win32",
+    });
+    this.#running.set(child, new Promise((resolve) => child.once("close", () => resolve())));
+    return new Promise((resolve, reject) => {
+      const lastWords: string[] = [];
+      let listening = false;
+      eachLine(child.stderr, (line) => (listening ? this.#tell(`${name}: ${line}`) : lastWords.push(line)));
+      eachLine(child.stdout, (line) => {
+        const log = parseLog(line);
+        if (log.msg !== "listening") return;
+        listening = true;
+        resolve({ pid: child.pid as number, addresses: log as Child["addresses"] });
+      });
+      child.on("error", (error) => reject(new PlainError(`${name} did not start: ${causeOf(error)}`)));
+      child.once("close", (status, signal) => {
+        this.#running.delete(child);
+        const how = signal ?? `exit status ${status}`;
+        if (!listening) reject(new PlainError(`${name} did not start: ${lastWords.join("\n") || how}`));
+        else if (!this.#stopping) this.#tell(`${name} (pid ${child.pid}) has ended: ${how}`);
+      });
+    });
+  }
+
+  /** Resolves when every process has gone. */
+  async stop(): Promise<void> {
+    this.#stopping = true;
+    const signalAll = (signal: NodeJS.Signals): void => {
+      for (const child of this.#running.keys()) child.kill(signal);
+    };
+    signalAll("SIGTERM");
+    // A paused process acts on no other signal.
+    const overdue = setTimeout(() => signalAll("SIGKILL"), STOP_GRACE_MS);
+    await Promise.all(this.#running.values());
+    clearTimeout(overdue);
+  }
+}
