@@ -66,3 +66,13 @@ export function checkUpstreams(upstreams: Upstreams): Mistake[] {
   }
   return mistakes;
 }
+
+/** The mistake in each inbound upstream of a file that has no grpc listener. */
+export function strandedInbound(upstreams: Upstreams): Mistake[] {
+  return Object.entries(upstreams)
+    .filter(([, { discovery }]) => discovery?.type === "inbound")
+    .map(([name]) => ({
+      path: ["upstreams", name, "discovery"],
+      message: "peers need somewhere to dial in; set listen.grpc",
+    }));
+}

@@ -3,7 +3,7 @@ import { causeOf } from "../support/causes.js";
 import { readBounded } from "../support/files.js";
 import { decodeText } from "../support/text.js";
 import { checkRoutes } from "./check-routes.js";
-import { checkUpstreams } from "./check-upstreams.js";
+import { checkUpstreams, strandedInbound } from "./check-upstreams.js";
 import { type Code, loadCode, type Parts } from "./code.js";
 import { type Environment, readDocument } from "./document.js";
 import { ConfigError, formatMistake, formatPath, type Mistake } from "./mistakes.js";
@@ -52,6 +52,7 @@ async function validate(given: unknown, folder: string, extraCheck?: ExtraCheck)
   const all = [
     ...mistakes,
     ...checkUpstreams(parts.upstreams),
+    ...(settings && !settings.listen.grpc ? strandedInbound(settings.upstreams) : []),
     ...checkRoutes(parts.routes, parts.upstreams, parts.policies),
     ...ofCode,
     ...((await extraCheck?.(parts)) ?? []),

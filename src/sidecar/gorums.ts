@@ -1,5 +1,7 @@
+import type { Resources } from "../call/resources.js";
 import type { Source } from "../cluster/source.js";
 import type { UpstreamSettings } from "../config/schema/upstreams.js";
+import type { Pipe, Responder } from "../gorums/stream.js";
 import { WIRES } from "../gorums/wire.js";
 import { InboundPeers, peerIdAt } from "../transports/gorums/inbound.js";
 import { createGorumsTransport, type PeerRole } from "../transports/gorums/transport.js";
@@ -16,12 +18,40 @@ export function inboundSource(ids: readonly number[] | undefined, host: Host): S
   return inboundPeers(host).source(ids?.length ? ids : "anonymous");
 }
 
-async function peerRole(id: number, { gateway }: Host): Promise<PeerRole> {
+/** Makes a shutdown wait until the answers have left, as it waits for a listener's. */
+function awaitingAnswers(pipe: Pipe, resources: Resources, serve: (pipe: Pipe) => Responder): Responder {
+  let unsent = 0;
+  const responder = serve({
+    get backlog(): number {
+      return pipe.backlog;
+    },
+    cut: (cause) => pipe.cut(cause),
+    write(head, payload, flushed) {
+      if (unsent++ === 0) resources.beginWork();
+      pipe.write(head, payload, () => {
+        flushed?.();
+        if (unsent > 0 && --unsent === 0) resources.endWork();
+      });
+    },
+  });
+  return {
+    receive: (envelope, oversize) => responder.receive(envelope, oversize),
+    whenIdle: (done) => responder.whenIdle(done),
+    close() {
+      responder.close();
+      if (unsent > 0) resources.endWork();
+      unsent = 0;
+    },
+  };
+}
+
+async function peerRole(id: number, { gateway, resources }: Host): Promise<PeerRole> {
   if (!gateway) throw new Error("peerId needs a sidecar, whose routes serve the calls that come back");
   const { GatewayResponder } = await import("../listeners/gorums/responder.js");
   return {
     id,
-    serve: (pipe) => new GatewayResponder(gateway, WIRES.gorums, pipe),
+    serve: (pipe) =>
+      awaitingAnswers(pipe, resources, (counted) => new GatewayResponder(gateway, WIRES.gorums, counted)),
     bodyLimit: () => gateway.limits.body,
   };
 }
