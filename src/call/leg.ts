@@ -193,7 +193,7 @@ export class Leg {
   #record(outcome: Outcome | "cancelled", response: Response | undefined, error: string | undefined): void {
     const { observer, hedger, resources } = this.call.plan;
     const ms = this.#attempt?.ms;
-    observer.onRequest(this.node, outcome, ms);
+    observer.onRequest(this.node, outcome, ms, this.call.order.readOnly);
     if (hedger && outcome === "ok" && ms !== undefined) hedger.record(ms, resources.clock.now());
     this.#trace?.end(outcome, response, error);
     this.#trace = undefined;

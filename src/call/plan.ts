@@ -25,7 +25,7 @@ export interface Retry {
 
 export interface NodeObserver {
   /** Each try of each request ends here. `ms` is undefined if nothing was tried. */
-  onRequest(node: Node, outcome: Outcome | "cancelled", ms: number | undefined): void;
+  onRequest(node: Node, outcome: Outcome | "cancelled", ms: number | undefined, readOnly: boolean): void;
   onDissent(node: Node): void;
 }
 

@@ -16,10 +16,12 @@ export type UpstreamEvent =
 
 /** Keeps some of an upstream's nodes active. */
 export interface Tiers {
+  /** The first members are still being checked. `activate` is called when that ends. */
+  readonly choosing: boolean;
   /** Takes all nodes whenever they change, and may call `activate` then or at any later time. */
   update(nodes: readonly Node[], activate: (active: readonly Node[]) => void): void;
   /** Hears of each request's end, a mirrored one's too. `cancelled` means that it took at least `ms`. */
-  record(node: Node, outcome: Outcome | "cancelled", ms: number): void;
+  record(node: Node, outcome: Outcome | "cancelled", ms: number | undefined): void;
   /** Asked once for each read-only call: the inactive node that should get a copy, if any. */
   candidate(): Node | undefined;
   /** Lower is better. Undefined without evidence. */
@@ -36,7 +38,7 @@ export class Upstream {
   configuration: Configuration = Configuration.empty;
   /** The first unsuspected node in id order. */
   leader: Node | undefined;
-  /** The first list has come. */
+  /** The first list has come, and a pool has chosen from it. */
   ready = false;
   /** Why the latest failed look-up failed. */
   lastError: string | undefined;
@@ -64,7 +66,6 @@ export class Upstream {
   /** Takes nodes in node order. One that stays must be the same object as before. */
   setNodes(nodes: readonly Node[]): void {
     if (this.ready && nodes.length === this.nodes.length && nodes.every((node, i) => node === this.nodes[i])) return;
-    this.ready = true;
     this.nodes = nodes;
     this.#follow(nodes);
     if (!this.tiers) return void this.#activate(nodes);
@@ -86,6 +87,7 @@ export class Upstream {
   }
 
   #activate(nodes: readonly Node[]): void {
+    this.ready ||= !this.tiers?.choosing;
     this.configuration = new Configuration(nodes, this.#expected);
     this.#inIdOrder = nodes.toSorted((a, b) => compareNaturally(a.id, b.id));
     this.#announce({ type: "configuration" });

@@ -71,8 +71,8 @@ export class Repair {
       resources: plan.resources,
       observer: {
         onDissent() {},
-        onRequest(node, outcome, ms) {
-          plan.observer.onRequest(node, outcome, ms);
+        onRequest(node, outcome, ms, readOnly) {
+          plan.observer.onRequest(node, outcome, ms, readOnly);
           options.observer.onRepair(outcome === "ok");
         },
       },

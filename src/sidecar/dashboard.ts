@@ -8,6 +8,7 @@ import type { Route } from "../routing/route.js";
 import { CallLog, type CallRecord } from "../telemetry/call-log.js";
 import { expose } from "../telemetry/exposition.js";
 import type { Family } from "../telemetry/family.js";
+import { poolFamilies } from "../telemetry/pool-metrics.js";
 import { Counts, routeFamilies } from "../telemetry/route-metrics.js";
 import { upstreamFamilies } from "../telemetry/upstream-metrics.js";
 import type { RunningRoute, RunningRoutes } from "./routes.js";
@@ -80,6 +81,7 @@ export class Dashboard {
     return expose([
       ...routeFamilies([...this.#routes.values()], this.#unrouted),
       ...upstreamFamilies(this.#upstreams),
+      ...poolFamilies(this.#upstreams),
       ...this.#ownFamilies(),
     ]);
   }

@@ -61,6 +61,9 @@ export async function feedOwnNodes(
   const stopLooking = source?.({
     onError,
     onNodes(found) {
+      if (found.length === 0 && upstream.tiers && upstream.nodes.length > 0) {
+        return onError("the list is empty, and a pool keeps its nodes");
+      }
       try {
         roster.set(found.toSorted((a, b) => compareNaturally(a.id, b.id)));
       } catch (error) {

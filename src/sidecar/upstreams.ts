@@ -6,14 +6,17 @@ import { speaksProtobuf, type UpstreamSettings } from "../config/schema/upstream
 import type { Target } from "../routing/target.js";
 import { stampOf } from "../support/files.js";
 import type { Log } from "../support/log.js";
+import { PoolMetrics } from "../telemetry/pool-metrics.js";
 import { UpstreamMetrics } from "../telemetry/upstream-metrics.js";
 import { feedFromOthers, feedOwnNodes } from "./feeds.js";
 import type { Host } from "./host.js";
+import { loadPool } from "./pool.js";
 
 /** An upstream at work. A reload keeps it if neither it nor what it is made from has changed. */
 export interface RunningUpstream extends Target {
   readonly settings: UpstreamSettings;
   readonly metrics: UpstreamMetrics;
+  readonly poolMetrics: PoolMetrics;
   readonly signature: string;
   readonly parents: readonly RunningUpstream[];
   /** Makes it the upstream that metrics and logs tell of under its name. */
@@ -44,9 +47,10 @@ function observerOf({ tiers }: Upstream, parents: readonly RunningUpstream[], me
   if (pools.length === 0) return metrics;
   return {
     onDissent: (node) => metrics.onDissent(node),
-    onRequest(node, outcome, ms) {
+    onRequest(node, outcome, ms, readOnly) {
       metrics.onRequest(node, outcome, ms);
-      if (ms !== undefined) for (const pool of pools) pool.record(node, outcome, ms);
+      // Candidates get no writes, so the time of one would count against members alone.
+      if (ms !== undefined) for (const pool of pools) pool.record(node, outcome, readOnly ? ms : undefined);
     },
   };
 }
@@ -68,7 +72,10 @@ async function startUpstream(
   const { from, discovery, zones } = settings;
   const metrics = before?.metrics ?? new UpstreamMetrics();
   const dialect = protocolsOf(lineage).some(speaksProtobuf) ? "grpc" : "http";
-  const upstream = new Upstream(name, { size: expectedSize(settings), zones });
+  const poolMetrics = before?.poolMetrics ?? new PoolMetrics();
+  const origin = lineage.find((each) => !each.from) ?? settings;
+  const pool = await loadPool({ name, settings, origin, bridge: () => running.bridge }, poolMetrics, host);
+  const upstream = new Upstream(name, { size: expectedSize(settings), zones }, pool);
   const others = parents.map((parent) => parent.upstream);
   const sameSource =
     discovery && before?.upstream.ready && JSON.stringify(discovery) === JSON.stringify(before.settings.discovery);
@@ -76,7 +83,7 @@ async function startUpstream(
   const stopFeeding = from
     ? feedFromOthers(upstream, settings, others.slice(0, from.length), others.slice(from.length))
     : await feedOwnNodes(upstream, settings, config.context, host, sameSource ? before.upstream.nodes : undefined);
-  return {
+  const running: RunningUpstream = {
     upstream,
     dialect,
     bridge: undefined,
@@ -86,6 +93,7 @@ async function startUpstream(
     observer: observerOf(upstream, parents, metrics),
     settings,
     metrics,
+    poolMetrics,
     signature: signatureOf(settings),
     parents,
     announce() {
@@ -97,6 +105,7 @@ async function startUpstream(
       stopFeeding();
     },
   };
+  return running;
 }
 
 /** Closes those of `these` that are not among `kept`. */

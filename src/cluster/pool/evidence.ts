@@ -35,23 +35,23 @@ export class Evidence {
   failuresInARow = 0;
   /** A reply time is known. */
   timed = false;
-  /** Anything is known. */
+  /** A reply time or a mishap is known, so there is a score. */
   seen = false;
   readonly #latency = new Moments();
   readonly #failure = new Moments();
 
-  add(outcome: Exclude<Outcome, "skipped"> | "cancelled", ms: number): void {
+  add(outcome: Exclude<Outcome, "skipped"> | "cancelled", ms: number | undefined): void {
     if (outcome === "cancelled") {
       // It would have taken longer than it ran, so it can only make the node look slower.
-      if (this.timed && Math.log(ms + SLACK_MS) <= this.#latency.mean) return;
+      if (ms === undefined || (this.timed && Math.log(ms + SLACK_MS) <= this.#latency.mean)) return;
       this.#time(2 * ms);
     } else {
       this.failuresInARow = outcome === "failed" ? this.failuresInARow + 1 : 0;
       // A quick refusal is no evidence of speed.
-      if (outcome === "ok") this.#time(ms);
+      if (outcome === "ok" && ms !== undefined) this.#time(ms);
     }
     this.#failure.add(outcome === "failed" ? 1 : outcome === "rejected" ? REJECTION : 0);
-    this.seen = true;
+    this.seen ||= this.timed || outcome !== "ok";
   }
 
   /** The figures stay, but count for less against new samples. */

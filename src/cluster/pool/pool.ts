@@ -39,12 +39,13 @@ const canBeTried = ({ active, grade, node }: Standing): boolean =>
 class Pool implements Tiers {
   readonly #options: PoolOptions;
   readonly #prober: Prober | undefined;
-  readonly #stopReviews: Stop;
+  #stopReviews: Stop | undefined;
   /** Copies go in turn to the shortlist, to settle its case, and to all the others, to find the next one. */
   readonly #everyone: Rota<Standing>;
   readonly #shortlist: Rota<Standing>;
   #shortlistsTurn = false;
   #mirrorCredit = 0;
+  #toldChoosing = false;
   #byId = new Map<string, Standing>();
   /** Both in node order. */
   #standings: readonly Standing[] = [];
@@ -53,29 +54,27 @@ class Pool implements Tiers {
   #activate: (active: readonly Node[]) => void = () => {};
 
   constructor(options: PoolOptions) {
-    const { clock, everyMs, probe, random = Math.random, observer } = options;
+    const { probe, random = Math.random } = options;
     this.#options = { ...options, min: Math.min(options.min, options.size) };
     this.#everyone = new Rota(random);
     this.#shortlist = new Rota(random);
-    this.#prober =
-      probe &&
-      new Prober(probe, random, (standing, result) => {
-        observer?.onProbe(result);
-        this.#reconsider(standing, options.size);
-        if (this.#lacks(options.size)) this.#prober?.checkNewcomers();
-      });
-    this.#stopReviews = every(clock, everyMs, () => this.#review());
+    this.#prober = probe && new Prober(probe, random, (standing, result) => this.#probed(standing, result));
+  }
+
+  get choosing(): boolean {
+    return this.#prober?.starting === true && this.#members.length < this.#options.min;
   }
 
   update(nodes: readonly Node[], activate: (active: readonly Node[]) => void): void {
     this.#activate = activate;
     if (nodes.length === 0) return;
+    this.#stopReviews ??= every(this.#options.clock, this.#options.everyMs, () => this.#review());
     this.#follow(nodes.map((node) => this.#standingFor(node)));
     this.#seat(fillSeats(this.#standings, this.#options), true);
     this.#prober?.checkNewcomers();
   }
 
-  record(node: Node, outcome: Outcome | "cancelled", ms: number): void {
+  record(node: Node, outcome: Outcome | "cancelled", ms: number | undefined): void {
     const standing = this.#byId.get(node.id);
     if (outcome === "skipped" || standing?.node.link !== node.link) return;
     const before = standing.grade;
@@ -100,7 +99,7 @@ class Pool implements Tiers {
   }
 
   close(): void {
-    this.#stopReviews();
+    this.#stopReviews?.();
     this.#follow([]);
   }
 
@@ -120,6 +119,14 @@ class Pool implements Tiers {
     this.#byId = new Map(standings.map((standing) => [standing.node.id, standing]));
     this.#everyone.set(standings);
     this.#prober?.set(standings);
+  }
+
+  #probed(standing: Standing, result: ProbeResult): void {
+    const { observer, size } = this.#options;
+    observer?.onProbe(result);
+    this.#reconsider(standing, size);
+    if (this.#toldChoosing && !this.choosing) this.#seat(new Set(this.#members), true);
+    if (this.#lacks(size)) this.#prober?.checkNewcomers();
   }
 
   #lacks(wanted: number): boolean {
@@ -156,9 +163,9 @@ class Pool implements Tiers {
     this.#prober?.round([...seated, ...shortlist]);
   }
 
-  #seat(seated: ReadonlySet<Standing>, relisted = false): void {
+  #seat(seated: ReadonlySet<Standing>, evenUnchanged = false): void {
     const leaving = this.#members.filter((member) => !seated.has(member));
-    if (!relisted && leaving.length === 0 && seated.size === this.#members.length) return;
+    if (!evenUnchanged && leaving.length === 0 && seated.size === this.#members.length) return;
     for (const member of leaving) {
       const successor = this.#byId.get(member.node.id);
       if (successor && seated.has(successor)) continue;
@@ -167,6 +174,7 @@ class Pool implements Tiers {
     }
     for (const standing of this.#standings) standing.active = seated.has(standing);
     this.#members = this.#standings.filter(({ active }) => active);
+    this.#toldChoosing = this.choosing;
     this.#activate(this.#members.map(({ node }) => node));
   }
 }

@@ -15,6 +15,9 @@ export class Prober {
   readonly #onResult: (standing: Standing, result: ProbeResult) => void;
   readonly #rota: Rota<Standing>;
   readonly #open = new Map<Standing, Stop | undefined>();
+  #ended = 0;
+  #listed = 0;
+  #checking = false;
 
   constructor(probe: Probe, random: () => number, onResult: (standing: Standing, result: ProbeResult) => void) {
     this.#probe = probe;
@@ -22,7 +25,13 @@ export class Prober {
     this.#onResult = onResult;
   }
 
+  /** The first round has not ended. */
+  get starting(): boolean {
+    return this.#ended < Math.min(ROUND, this.#listed);
+  }
+
   set(standings: readonly Standing[]): void {
+    this.#listed = standings.length;
     this.#rota.set(standings);
     const listed = new Set(standings);
     for (const [standing, stop] of this.#open) {
@@ -45,11 +54,15 @@ export class Prober {
 
   /** Probes nodes that never were, without waiting for a round. */
   checkNewcomers(): void {
-    for (let room = ROUND - this.#open.size; room > 0 && this.#open.size < ROUND; room--) {
+    // A probe that fails at once calls back into here.
+    if (this.#checking) return;
+    this.#checking = true;
+    while (this.#open.size < ROUND) {
       const next = this.#rota.take((standing) => !standing.probes.seen && !this.#open.has(standing));
-      if (!next) return;
+      if (!next) break;
       this.#start(next);
     }
+    this.#checking = false;
   }
 
   #start(standing: Standing): void {
@@ -57,6 +70,7 @@ export class Prober {
     this.#open.set(standing, undefined);
     const stop = this.#probe(standing.node, (result, ms) => {
       this.#open.delete(standing);
+      this.#ended++;
       standing.noteProbe(result, ms);
       this.#onResult(standing, result);
     });

@@ -194,6 +194,30 @@ test("the cost of probes does not grow with the list, and the search for right n
   expect(asked).toHaveLength(34);
 });
 
+test.each([
+  ["right", 3],
+  ["wrong", 0],
+  ["failed", 3],
+] as const)("the upstream is ready only once the first probes have ended, here as %s", (result, members) => {
+  const { s, results } = probed({});
+  for (let i = 0; i < 3; i++) results.set(`n${i}`, result);
+  s.join(3, 10);
+  expect(s.upstream.ready).toBe(false);
+  s.clock.advance(5);
+  expect([s.upstream.ready, s.active.length]).toEqual([true, members]);
+});
+
+test("probes that fail at once do not overflow the stack on a long list", () => {
+  const s = new Simulation(1, {
+    probe(_, done) {
+      done("failed", 0);
+      return () => {};
+    },
+  });
+  s.join(10_000, 10);
+  expect(s.active).toHaveLength(3);
+});
+
 test("closing stops the reviews and the open probes", () => {
   const { s } = probed({});
   s.join(5, 10);
