@@ -4,7 +4,7 @@ import { readPems, type TlsFiles } from "../../support/certificates.js";
 import { readSecret } from "../../support/secret-file.js";
 import { suggest } from "../../support/text.js";
 import { name, text } from "./scalars.js";
-import { type Schema, then } from "./shapes.js";
+import { piped, type Schema } from "./shapes.js";
 
 /** What a file's values are read against: its folder, and the names that it defines. */
 export interface Context {
@@ -16,22 +16,22 @@ export interface Context {
 
 export const contextIn = (folder: string): Context => ({ folder, upstreams: [], policies: [], interceptors: [] });
 
-export const filePath = ({ folder }: Context): Schema<string> => then(text, (path) => resolve(folder, path));
+export const filePath = ({ folder }: Context): Schema<string> => piped(text, (path) => resolve(folder, path));
 
 export const existingFile = (context: Context): Schema<string> =>
-  then(filePath(context), (path) => {
+  piped(filePath(context), (path) => {
     if (!statSync(path, { throwIfNoEntry: false })?.isFile()) throw new Error(`there is no file ${path}`);
     return path;
   });
 
 export const secretFile = (context: Context): Schema<string> =>
-  then(filePath(context), (path) => {
+  piped(filePath(context), (path) => {
     readSecret(path);
     return path;
   });
 
 export const reference = (noun: string, known: readonly string[]): Schema<string> =>
-  then(name, (given) => {
+  piped(name, (given) => {
     if (!known.includes(given)) throw new Error(`unknown ${noun} "${given}"; ${suggest(given, known)}`);
     return given;
   });

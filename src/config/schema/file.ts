@@ -6,12 +6,12 @@ import { listen } from "./listeners.js";
 import { namedPolicy } from "./policies.js";
 import { route } from "./routes.js";
 import { byteSize, delay, flag, keyword, scalar, whole } from "./scalars.js";
-import { type JsonSchema, listOf, mapping, named, then, toJsonSchema } from "./shapes.js";
+import { type JsonSchema, listOf, mapping, named, piped, toJsonSchema } from "./shapes.js";
 import { upstream } from "./upstreams.js";
 
 const LARGEST_BODY = 2 ** 30;
 
-export const limits = then(
+export const limits = piped(
   mapping({
     body: byteSize.optional(),
     calls: whole(1).optional(),

@@ -2,20 +2,20 @@ import { resolve } from "node:path";
 import { formatListenAddress, isLoopback, type ListenAddress, parseListenAddress } from "../../support/address.js";
 import { type Context, checkTls, existingFile, secretFile } from "./context.js";
 import { flag, scalar, text } from "./scalars.js";
-import { mapping, part, shortOrLong, then } from "./shapes.js";
+import { mapping, part, piped, shortOrLong } from "./shapes.js";
 
 export const DEFAULT_ADDRESSES = { http: "127.0.0.1:7400", grpc: "127.0.0.1:7401", admin: "127.0.0.1:7402" };
 
 function listener(context: Context, kind: keyof typeof DEFAULT_ADDRESSES) {
   const file = existingFile(context);
-  const address = then(text, (given): ListenAddress => {
+  const address = piped(text, (given): ListenAddress => {
     const parsed = parseListenAddress(given);
     return "path" in parsed ? { path: resolve(context.folder, parsed.path) } : parsed;
   });
-  const long = then(
+  const long = piped(
     mapping({
       address: address.default(parseListenAddress(DEFAULT_ADDRESSES[kind])),
-      tls: then(mapping({ cert: file, key: file, ca: file.optional() }), checkTls).optional(),
+      tls: piped(mapping({ cert: file, key: file, ca: file.optional() }), checkTls).optional(),
       token: shortOrLong(text, mapping({ file: secretFile(context) })).optional(),
       open: flag.default(false),
     }),
@@ -28,7 +28,7 @@ function listener(context: Context, kind: keyof typeof DEFAULT_ADDRESSES) {
       );
     },
   );
-  const short = then(
+  const short = piped(
     scalar({ type: ["string", "integer", "boolean"] }, "an address, or false", (given) => given),
     (given, report) => {
       if (/^(false|off|no)$/i.test(given)) return false as const;
@@ -46,7 +46,7 @@ export function listen(context: Context) {
     grpc: listener(context, "grpc").prefault(false),
     admin: listener(context, "admin").prefault(true),
   });
-  return then(keys, (listeners, report) => {
+  return piped(keys, (listeners, report) => {
     const taken = new Map<string, string>();
     for (const [kind, settings] of Object.entries(listeners)) {
       if (!settings || ("port" in settings.address && settings.address.port === 0)) continue;

@@ -3,7 +3,7 @@ import { headerNameFault, toHeaderValue } from "../../message/headers.js";
 import { parseAddress, placeOf } from "../../support/address.js";
 import { type Context, secretFile } from "./context.js";
 import { anyText, expression, name, PER_NODE, text, whole } from "./scalars.js";
-import { isMapping, mapping, named, part, type Schema, shape, shortOrLong, then, toJsonSchema } from "./shapes.js";
+import { isMapping, mapping, named, part, piped, type Schema, shape, shortOrLong, toJsonSchema } from "./shapes.js";
 
 export const MOST_NODES = 20_000;
 
@@ -22,7 +22,7 @@ function metadataValue(context: Context): Schema<MetadataValue> {
     prefix: prefix.optional(),
     expr: expression(PER_NODE).optional(),
   };
-  const long = then(mapping(keys), ({ file, prefix, expr }): MetadataValue => {
+  const long = piped(mapping(keys), ({ file, prefix, expr }): MetadataValue => {
     if (file !== undefined && !expr) return { file, prefix: prefix ?? "" };
     if (expr && file === undefined && prefix === undefined) return { expr };
     throw new Error("expected text, { file, prefix } or { expr }");
@@ -32,7 +32,7 @@ function metadataValue(context: Context): Schema<MetadataValue> {
 
 /** Without a context, values can only be text. */
 export function metadata(context: Context | undefined): Schema<Metadata> {
-  return then(named<MetadataValue>(context ? metadataValue(context) : anyText), (given, report) => {
+  return piped(named<MetadataValue>(context ? metadataValue(context) : anyText), (given, report) => {
     const entries = new Map<string, MetadataValue>();
     for (const [spelled, value] of Object.entries(given)) {
       const header = spelled.trim().toLowerCase();
@@ -42,7 +42,7 @@ export function metadata(context: Context | undefined): Schema<Metadata> {
         header,
         typeof value === "string"
           ? part(
-              then(anyText, () => toHeaderValue(header, value)),
+              piped(anyText, () => toHeaderValue(header, value)),
               value,
               report,
               spelled,
@@ -54,7 +54,7 @@ export function metadata(context: Context | undefined): Schema<Metadata> {
   });
 }
 
-const address = then(text, (given) => {
+const address = piped(text, (given) => {
   parseAddress(given);
   return given;
 });
@@ -68,7 +68,7 @@ export function node(context: Context | undefined): Schema<NodeSpec> {
     labels: named(anyText).optional(),
     metadata: metadata(context).optional(),
   });
-  return then(shortOrLong(address, long), (given) => {
+  return piped(shortOrLong(address, long), (given) => {
     const {
       address,
       id,

@@ -19,7 +19,7 @@ import {
   toWhole,
   whole,
 } from "./scalars.js";
-import { listOf, mapping, named, parse, part, type Schema, shortOrLong, then, typed } from "./shapes.js";
+import { listOf, mapping, named, parse, part, piped, type Schema, shortOrLong, typed } from "./shapes.js";
 
 const toCount = (given: string): "majority" | "all" | number | undefined =>
   (["majority", "all"] as const).find((word) => word === given.toLowerCase()) ?? toWhole(given, 1);
@@ -37,7 +37,7 @@ const quorum: Schema<Quorum> = shortOrLong(
       return percent ? { percent } : toCount(given);
     },
   ),
-  then(
+  piped(
     mapping({
       byzantine: whole(0).optional(),
       zones: scalar(COUNT, "majority, all or a number of zones", toCount).optional(),
@@ -53,7 +53,7 @@ const quorum: Schema<Quorum> = shortOrLong(
 const wait = keyword("wait", ["all", "quorum"]);
 const ofItem = expression([...PER_NODE, "item"]).optional();
 
-const lists = then(
+const lists = piped(
   named(mapping({ uniqueBy: ofItem, sortBy: ofItem, descending: flag.default(false), limit: whole(0).optional() })),
   (given, report): ListShape[] =>
     Object.entries(given).map(([key, list]) => {
@@ -65,7 +65,7 @@ const lists = then(
     }),
 );
 
-const operation = then(
+const operation = piped(
   mapping(
     Object.fromEntries(
       OPERATIONS.map((each) => [each, expression(PER_REPLY, each === "count" ? "bool" : undefined).optional()]),
@@ -79,7 +79,7 @@ const operation = then(
   },
 );
 
-const fields = then(named(operation), (given): ReducedField[] => {
+const fields = piped(named(operation), (given): ReducedField[] => {
   if (Object.keys(given).length === 0) throw new Error("give a field, as in total: { sum: reply.body.n }");
   return Object.entries(given).map(([field, rest]) => ({ name: field, ...rest }));
 });
@@ -120,7 +120,7 @@ export type PolicyChoice = string | PolicySettings;
 export function policyChoice(context: Context): Schema<PolicyChoice> {
   const inline = inlinePolicy(context);
   const types = [...Object.keys(BUILT_IN), "module"];
-  const word = then(name, (given): PolicyChoice => {
+  const word = piped(name, (given): PolicyChoice => {
     if (context.policies.includes(given)) return given;
     const type = given.toLowerCase();
     if (!types.includes(type))
@@ -135,7 +135,7 @@ export function policyChoice(context: Context): Schema<PolicyChoice> {
 export function namedPolicy(context: Context): Schema<PolicySettings> {
   const inline = inlinePolicy(context);
   return shortOrLong(
-    then(name, (type, report) => part(inline, { type }, report)),
+    piped(name, (type, report) => part(inline, { type }, report)),
     inline,
   );
 }

@@ -24,19 +24,19 @@ import {
   text,
   whole,
 } from "./scalars.js";
-import { listOf, mapping, shortOrLong, then } from "./shapes.js";
+import { listOf, mapping, piped, shortOrLong } from "./shapes.js";
 
 const EVERY_PATH = parsePattern("/*");
 
 /** A method that Node's parser does not know never gets as far as a route. */
-const methods = then(listOf(keyword("method", METHODS)), (given) => {
+const methods = piped(listOf(keyword("method", METHODS)), (given) => {
   if (given.length === 0) throw new Error("an empty list matches nothing; leave method out to match any");
   return given;
 });
 
-const match = mapping({ method: methods.optional(), path: then(text, parsePattern).default(EVERY_PATH) });
+const match = mapping({ method: methods.optional(), path: piped(text, parsePattern).default(EVERY_PATH) });
 
-const criteria = then(
+const criteria = piped(
   mapping({
     where: expression(PER_NODE, "bool").optional(),
     healthy: flag.default(false),

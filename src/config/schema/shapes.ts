@@ -103,7 +103,7 @@ export function shortOrLong<A, B>(short: Schema<A>, long: Schema<B>): Schema<A |
 }
 
 /** Checks or reshapes what `schema` gives, if that had no mistake. */
-export function then<A, B>(schema: Schema<A>, next: (value: A, report: Report) => B): Schema<B> {
+export function piped<A, B>(schema: Schema<A>, next: (value: A, report: Report) => B): Schema<B> {
   return shape(
     () => toJsonSchema(schema),
     (raw, report) => {

@@ -16,7 +16,7 @@ import {
   toWhole,
   whole,
 } from "./scalars.js";
-import { listOf, mapping, part, type Schema, shape, shortOrLong, then, toJsonSchema, typed } from "./shapes.js";
+import { listOf, mapping, part, piped, type Schema, shape, shortOrLong, toJsonSchema, typed } from "./shapes.js";
 
 const PROTOCOLS = ["http", "http2", "grpc", "gorums", "gorums-v0.11"] as const;
 export type Protocol = (typeof PROTOCOLS)[number];
@@ -44,7 +44,7 @@ const discovery = (context: Context) =>
       ).optional(),
       notReady: flag.optional(),
     }),
-    dns: then(
+    dns: piped(
       mapping({ name: text, port: port.optional(), srv: flag.optional(), every: duration.default(5000) }),
       (dns) => {
         if (!dns.srv && dns.port === undefined) throw new Error("give the nodes' port, or srv: true");
@@ -53,7 +53,7 @@ const discovery = (context: Context) =>
     ),
     file: mapping({ path: filePath(context), list: expression(["body"]).optional() }),
     http: mapping({ url, every: duration.default(30_000), list: expression(["body"]).optional() }),
-    inbound: then(
+    inbound: piped(
       mapping({ peers: listOf(whole(1, LAST_PEER_ID)).optional(), anonymous: flag.optional() }),
       (inbound) => {
         const { peers, anonymous = false } = inbound;
@@ -77,11 +77,11 @@ const healthKeys = mapping({
   failures: whole(1).default(3),
 });
 const health = shortOrLong(
-  then(flag, (on, report) => (on ? part(healthKeys, {}, report) : undefined)),
+  piped(flag, (on, report) => (on ? part(healthKeys, {}, report) : undefined)),
   healthKeys,
 );
 
-const pool = then(
+const pool = piped(
   mapping({
     size: whole(1),
     min: whole(1).optional(),
@@ -96,7 +96,7 @@ const pool = then(
   },
 );
 
-const backoff = then(mapping({ first: duration.optional(), max: duration.optional() }), ({ first, max }) => {
+const backoff = piped(mapping({ first: duration.optional(), max: duration.optional() }), ({ first, max }) => {
   const maxMs = max ?? Math.max(first ?? 0, DEFAULT_BACKOFF.maxMs);
   if (first !== undefined && first > maxMs) throw new Error("first cannot be above max");
   return { firstMs: first ?? Math.min(DEFAULT_BACKOFF.firstMs, maxMs), maxMs };
@@ -120,7 +120,7 @@ function schemaSource(context: Context): Schema<"reflection" | string[]> {
 export function upstream(context: Context) {
   const file = existingFile(context).optional();
   const others = listOf(reference("upstream", context.upstreams)).optional();
-  const tls = then(mapping({ ca: file, cert: file, key: file, serverName: text.optional() }), checkTls);
+  const tls = piped(mapping({ ca: file, cert: file, key: file, serverName: text.optional() }), checkTls);
   return mapping({
     protocol: keyword("protocol", PROTOCOLS).optional(),
     nodes: listedNodes(context).optional(),
@@ -129,10 +129,10 @@ export function upstream(context: Context) {
     except: others,
     where: expression(["node", "size"], "bool").optional(),
     size: size.optional(),
-    zones: then(listOf(name), (zones) => [...new Set(zones)]).optional(),
+    zones: piped(listOf(name), (zones) => [...new Set(zones)]).optional(),
     metadata: metadata(context).default({}),
     tls: shortOrLong(
-      then(flag, (on, report) => (on ? part(tls, {}, report) : undefined)),
+      piped(flag, (on, report) => (on ? part(tls, {}, report) : undefined)),
       tls,
     ).optional(),
     backoff: backoff.optional(),
