@@ -19,8 +19,5 @@ routes:
     match: { method: GET }
     upstream: mirrors
     policy: first
-    # The key's second mirror is asked only when its first fails or is slow.
-    select: { by: key, key: request.path, count: 2 }
-    overlap: false
-    send: minimal
+    select: { by: key, key: request.path, count: 1 }
     timeout: 5s

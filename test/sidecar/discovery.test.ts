@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { ApiServer, pod } from "../discovery/kubernetes/api-server.js";
+import { authority } from "../support/certificates.js";
 import { rewrite } from "../support/files.js";
 import { httpNode, ok, says } from "../support/http.js";
 import { listOf, startSidecar } from "../support/sidecar.js";
@@ -36,6 +37,21 @@ test("when two of three pods turn unready the survivor is no majority, and their
   expect((await s.call()).error).toBe("no_quorum");
   expect((await s.admin("/metrics")).text).not.toContain("store-2");
   await until(() => nodes[2]!.sockets.size === 0);
+});
+
+test.each([
+  ["store.shop.svc", 200],
+  ["other.shop.svc", 503],
+])("TLS to a discovered IP address is verified against the service's name (%s gives %i)", async (name, status) => {
+  const { ca, issue } = authority();
+  const node = await httpNode(ok, issue(name));
+  const api = await ApiServer.start();
+  useCluster(api);
+  api.put("one", [pod("store-0", "127.0.0.1")]);
+  const discovery = { type: "kubernetes", service: "store", port: node.port };
+  const s = await startSidecar({ files: { ca }, upstream: { discovery, size: 1, tls: { ca: "ca" } } });
+  await lists(s, "store-0");
+  expect((await s.call()).status).toBe(status);
 });
 
 test("a denied Kubernetes request keeps the sidecar unready, and its log names the rule once", async () => {

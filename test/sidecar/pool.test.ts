@@ -131,9 +131,9 @@ test("keys stay where they were when similar nodes join", async () => {
 });
 
 test.each([
-  ["empty", says([])],
-  ["failed", answers(500)],
-])("an %s discovery does not empty the pool", async (_, script) => {
+  ["an empty", says([])],
+  ["a failed", answers(500)],
+])("%s discovery does not empty the pool", async (_, script) => {
   const s = await startFleet(times(4, 10));
   s.registry.script = script;
   await until(() => {
