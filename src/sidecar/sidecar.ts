@@ -6,6 +6,7 @@ import { Router } from "../routing/router.js";
 import type { Clock, Stop } from "../support/clock.js";
 import type { Log } from "../support/log.js";
 import { stackOf } from "../telemetry/route-observer.js";
+import { tracingSettings } from "../telemetry/tracing-settings.js";
 import { Dashboard } from "./dashboard.js";
 import { firstAnswer } from "./first-answer.js";
 import { Host } from "./host.js";
@@ -94,6 +95,9 @@ export class Sidecar {
   }
 
   async #start(config: Config): Promise<void> {
+    const { clock, log } = this.#options;
+    const tracing = tracingSettings(log);
+    if (tracing) this.#host.tracer = await (await import("../telemetry/tracing.js")).createTracer(tracing, clock, log);
     await this.#apply(config);
     const dashboard = this.#dashboard;
     const admin: AdminSource = {
