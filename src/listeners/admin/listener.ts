@@ -17,7 +17,7 @@ import { viewOf } from "./views.js";
 import { Watchers } from "./watchers.js";
 
 const DEFAULT_WAIT_MS = 30_000;
-const PROBES = new Set(["/healthz", "/readyz"]);
+const OPEN_PATHS = new Set(["/healthz", "/readyz", "/"]);
 
 /** What the admin listener shows. */
 export interface AdminSource {
@@ -94,8 +94,8 @@ export async function startAdminListener({ settings, source, clock, log }: Admin
 
   const setUp = (app: FastifyInstance): void => {
     app.addHook("onRequest", ({ headers, socket, routeOptions, is404, method }, reply, next) => {
-      // The kubelet cannot send a secret with its probes.
-      if (PROBES.has(routeOptions.url ?? "")) return next();
+      // The kubelet cannot send a secret with its probes. The page holds no data, and asks for the token itself.
+      if (OPEN_PATHS.has(routeOptions.url ?? "")) return next();
       // Prometheus can send a bearer token from a file, but no other header.
       const given = headers["quorate-token"]?.toString() ?? /^bearer (.*)$/i.exec(headers.authorization ?? "")?.[1];
       let refusal = checksHost ? rebindingFault(headers.host, socket.localPort ?? 0) : checkToken(given);
