@@ -8,6 +8,8 @@
   {{- $listener := dig $name (ternary false dict (eq $name "grpc")) $given -}}
   {{- if kindIs "map" $listener -}}
     {{- $listener = merge $listener (dict "address" $address) -}}
+  {{- else if eq (toString $listener) "true" -}}
+    {{- $listener = dict "address" $address -}}
   {{- else if $listener -}}
     {{- $listener = dict "address" $listener -}}
   {{- end -}}
