@@ -45,11 +45,12 @@ function awaitingAnswers(pipe: Pipe, resources: Resources, serve: (pipe: Pipe) =
   };
 }
 
-async function peerRole(id: number, { gateway, resources }: Host): Promise<PeerRole> {
+async function peerRole(id: number, { gateway, resources, routed }: Host): Promise<PeerRole> {
   if (!gateway) throw new Error("peerId needs a sidecar, whose routes serve the calls that come back");
   const { GatewayResponder } = await import("../listeners/gorums/responder.js");
   return {
     id,
+    ready: routed,
     serve: (pipe) =>
       awaitingAnswers(pipe, resources, (counted) => new GatewayResponder(gateway, WIRES.gorums, counted)),
     bodyLimit: () => gateway.limits.body,

@@ -19,6 +19,11 @@ export class Host implements Services {
   tracer: Tracer | undefined;
   /** Serves calls that come back down a connection that we dialled. An embedding program has none. */
   gateway: Gateway | undefined;
+  markRouted: () => void = () => {};
+  /** Resolves once the gateway has its first routes. */
+  readonly routed: Promise<void> = new Promise((resolve) => {
+    this.markRouted = resolve;
+  });
   /** Made by whichever needs it first: the grpc listener or an inbound upstream. */
   inbound: InboundPeers | undefined;
   readonly #secrets = new Map<string, () => string>();

@@ -99,6 +99,7 @@ export class Sidecar {
     const tracing = tracingSettings(log);
     if (tracing) this.#host.tracer = await (await import("../telemetry/tracing.js")).createTracer(tracing, clock, log);
     await this.#apply(config);
+    this.#host.markRouted();
     const dashboard = this.#dashboard;
     const admin: AdminSource = {
       unreadiness: () => this.#unreadiness(),

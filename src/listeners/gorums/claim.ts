@@ -19,7 +19,7 @@ export function readClaim(given: string, certificate: PeerCertificate | undefine
   if (!/^\d{1,10}$/.test(given)) return new QuorateError("bad_request", `${NODE_ID} must be a whole number`);
   const id = Number(given);
   if (!certificate) return { id, identity: undefined, proven: false };
-  const named = idsNamedBy(certificate);
+  const named = [...new Set(idsNamedBy(certificate))];
   if (id !== 0 && named.length > 0 && !named.includes(id)) {
     return new QuorateError("forbidden", `the client certificate is for peer ${named.join(" or ")}, not ${id}`);
   }

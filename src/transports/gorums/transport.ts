@@ -23,6 +23,8 @@ const METADATA_CHECK_MS = 250;
 /** Makes the sidecar a peer that the node can call back. */
 export interface PeerRole {
   readonly id: number;
+  /** The stream waits for this, so that the node never counts a peer that cannot serve yet. */
+  readonly ready: Promise<void>;
   serve(pipe: Pipe): Responder;
   bodyLimit(): number;
 }
@@ -42,6 +44,7 @@ class GorumsTransport implements Transport, Waiter {
   #phase: "resting" | "opening" | "open" | "handover" | "closed" = "resting";
   #stopTimer: Stop | undefined;
   #failures = 0;
+  #lastCause = "";
   #openedAt = 0;
   #bodyLimit = 0;
   #metadata: HeaderList = NO_HEADERS;
@@ -132,7 +135,8 @@ class GorumsTransport implements Transport, Waiter {
     this.#stopTimer?.();
     this.#stopTimer = undefined;
     this.#phase = "opening";
-    this.#channel.acquire(this);
+    if (this.#peer) void this.#peer.ready.then(() => this.#phase === "opening" && this.#channel.acquire(this));
+    else this.#channel.acquire(this);
   }
 
   /** The stream is reopened even if no call needs it, since the node may want to call back. */
@@ -186,7 +190,8 @@ class GorumsTransport implements Transport, Waiter {
       const { address, log } = this.#options;
       this.#release();
       // A peer that only serves has no call of its own to report this in.
-      const level = this.#peer && this.#failures === 0 ? "warn" : "debug";
+      const level = this.#peer && (this.#failures === 0 || error !== this.#lastCause) ? "warn" : "debug";
+      this.#lastCause = error;
       log[level]({ address: address.authority, cause: error }, "a Gorums stream ended");
       this.#rest();
     }

@@ -206,3 +206,21 @@ test("closing leaves no socket or timer", async () => {
   await until(() => node.peer.sockets.size === 0);
   expect(clock.pending).toBe(0);
 });
+
+test("a peer opens its stream only once it can serve", async () => {
+  const node = await gorumsNode(WIRES.gorums, (stream) => answerGrpc(stream));
+  let markReady = () => {};
+  const ready = new Promise<void>((resolve) => {
+    markReady = resolve;
+  });
+  const role = { id: 2, ready, serve: () => undefined as never, bodyLimit: () => 0 };
+  const { call, transport } = connectTo(
+    (options) => createGorumsTransport(options, WIRES.gorums, role),
+    node.peer.port,
+  );
+  await new Promise((done) => transport.connect(done));
+  await call(grpcRequest("", [], "/grpc.health.v1.Health/Check"));
+  expect(node.streams).toEqual([]);
+  markReady();
+  expect((await until(() => node.headers[0]))["gorums-node-id"]).toBe("2");
+});
