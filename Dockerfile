@@ -22,7 +22,7 @@ COPY --from=build /app/dist /app/dist
 COPY package.json LICENSE /app/
 COPY config /app/config
 ENV NODE_ENV=production PATH=/app/bin:$PATH
-# The only V8 flags. Left alone, Node lets the heap grow to 256 MiB however small the container is.
+# The only V8 flags. Left alone, Node lets the heap grow past 256 MiB however small the container is.
 # The other half of the limit is for bodies (limits.buffered) and for Node itself.
 ENV NODE_OPTIONS="--max-old-space-size-percentage=50 --max-semi-space-size=8"
 # "quorate run" reads quorate.yaml from here. Nothing is ever written, so run with a read-only root.

@@ -65,7 +65,7 @@
 {{- define "quorate.discoveredNamespaces" -}}
 {{- $namespaces := list -}}
 {{- range dig "upstreams" dict (.Values.config | default dict) -}}
-  {{- if eq (dig "discovery" "type" "" . | lower) "kubernetes" -}}
+  {{- if eq ((.discovery).type | toString | lower) "kubernetes" -}}
     {{- $namespaces = append $namespaces (.discovery.namespace | default $.Release.Namespace | toString) -}}
   {{- end -}}
 {{- end -}}
