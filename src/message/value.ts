@@ -37,6 +37,15 @@ export function markUnset(object: ValueObject, keys: ReadonlySet<string>): void 
 
 export const isUnset = (object: ValueObject, key: string): boolean => unsetFields.get(object)?.has(key) ?? false;
 
+const oneofs = new WeakMap<ValueObject, readonly (readonly string[])[]>();
+
+/** Notes groups of protobuf fields of which only one can be set, so that a merge keeps only one. */
+export function markOneofs(object: ValueObject, groups: readonly (readonly string[])[]): void {
+  oneofs.set(object, groups);
+}
+
+export const oneofsOf = (object: ValueObject): readonly (readonly string[])[] => oneofs.get(object) ?? [];
+
 export function kindOf(value: Value): string {
   if (value === null) return "null";
   if (Array.isArray(value)) return "a list";

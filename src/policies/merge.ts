@@ -4,7 +4,7 @@ import { QuorateError } from "../message/error.js";
 import { fingerprint } from "../message/json.js";
 import type { Reply } from "../message/reply.js";
 import type { Expression } from "../message/scope.js";
-import { isObject, isUnset, markUnset, setField, type Value, type ValueObject } from "../message/value.js";
+import { isObject, isUnset, markUnset, oneofsOf, setField, type Value, type ValueObject } from "../message/value.js";
 import type { Camp } from "./ballot.js";
 import { compareRanks, type Rank, rankOf } from "./order.js";
 import type { Policy, Question, Wait } from "./policy.js";
@@ -33,21 +33,39 @@ export function merge(name: string, options: MergeOptions): Policy {
 
 const isContainer = (value: Value): boolean => Array.isArray(value) || isObject(value);
 
+/** Of a protobuf oneof, only the member that the earliest node set can stay. */
+function isOutdone(key: string, objects: readonly ValueObject[]): boolean {
+  const members = objects[0] && oneofsOf(objects[0]).find((group) => group.includes(key));
+  const earliest = members && objects.find((object) => members.some((member) => !isUnset(object, member)));
+  return earliest !== undefined && isUnset(earliest, key);
+}
+
 /** Values in node order. A null gives way to a list or an object, since many servers write an empty one so. */
-function mergeValues(values: readonly Value[]): Value {
+function mergeValues(values: readonly Value[], isMessage: boolean): Value {
   const lead = values.find((value) => value !== null) ?? null;
   if (!isContainer(lead)) return values[0] ?? null;
   if (Array.isArray(lead)) return values.filter((value) => Array.isArray(value)).flat();
   const holders = new Map<string, ValueObject[]>();
-  for (const object of values.filter(isObject)) {
+  // What an Any holds merges only with its own type.
+  const type = isObject(lead) && isMessage ? lead["@type"] : undefined;
+  const objects = values.filter(isObject).filter((object) => type === undefined || object["@type"] === type);
+  for (const object of objects) {
     for (const key of Object.keys(object)) holders.get(key)?.push(object) ?? holders.set(key, [object]);
   }
   const merged: ValueObject = {};
   const unset = new Set<string>();
   for (const [key, having] of holders) {
-    const set = having.filter((object) => !isUnset(object, key)).map((object) => object[key] as Value);
+    const set = having
+      .filter((object) => !isUnset(object, key) && !isOutdone(key, having))
+      .map((object) => object[key] as Value);
     if (set.length === 0) unset.add(key);
-    setField(merged, key, set.length > 0 ? mergeValues(set) : (having[0]?.[key] as Value));
+    setField(
+      merged,
+      key,
+      set.length > 0
+        ? mergeValues(set, isMessage)
+        : ((having.find((object) => isUnset(object, key))?.[key] ?? null) as Value),
+    );
   }
   if (unset.size > 0) markUnset(merged, unset);
   return merged;
@@ -102,7 +120,11 @@ class MergeTally extends SingleCampTally {
 
   protected override answer(camp: Camp): Answer {
     const parts = this.#parts.filter(Boolean);
-    const merged = mergeValues(parts.map(({ document }) => document));
+    const { dialect, status, body: first } = camp.reply.response;
+    const merged = mergeValues(
+      parts.map(({ document }) => document),
+      first.format !== undefined,
+    );
     this.#lists.forEach((shape, i) => {
       const list = listAt(merged, shape.path);
       if (!list) return;
@@ -110,7 +132,6 @@ class MergeTally extends SingleCampTally {
       const entries = parts.flatMap((part) => part.entries[i] ?? []);
       for (const item of arrange(entries, shape)) list.push(item);
     });
-    const { dialect, status, body: first } = camp.reply.response;
     const body = Body.of(merged, first.format);
     const answer = this.computed(body, camp);
     if (!first.format) return answer;

@@ -71,8 +71,8 @@ class CallTranslation implements Translation, AnswerTypes {
 
   reply(): BinaryFormat {
     const path = pathOf(this.request.target);
-    const schema = this.#schema ?? this.#source.current();
-    if (!schema) throw this.#source.lack("the answer has to be converted between JSON and protobuf");
+    const schema = this.#schema ?? this.#source.require("the answer has to be converted between JSON and protobuf");
+    if (schema instanceof QuorateError) throw schema;
     const method = schema.methods.get(path);
     if (!method) throw unknownMethod(path, schema);
     return method.binary.reply;
@@ -128,7 +128,8 @@ export class ProtobufBridge implements Bridge {
     const method = schema?.methods.get(path);
     if (!method) {
       if (!required) return new CallTranslation(request, this.source, schema, undefined);
-      return schema ? unknownMethod(path, schema) : this.source.lack(this.#reason(request));
+      const searched = this.source.require(this.#reason(request));
+      return searched instanceof QuorateError ? searched : unknownMethod(path, searched);
     }
     if (method.takesStream) return refuseStream(path);
     try {

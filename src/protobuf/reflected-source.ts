@@ -73,7 +73,8 @@ export class ReflectedSource implements SchemaSource {
     return this.#schema;
   }
 
-  lack(reason: string): QuorateError {
+  require(reason: string): Schema | QuorateError {
+    if (this.#schema) return this.#schema;
     const { causes, reached } = this.#failure;
     return new QuorateError(
       reached ? "bad_request" : "no_quorum",

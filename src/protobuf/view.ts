@@ -16,7 +16,7 @@ import {
 import { BinaryWriter } from "@bufbuild/protobuf/wire";
 import { type Any, hasCustomJsonRepresentation, isWrapperDesc } from "@bufbuild/protobuf/wkt";
 import { parseJson } from "../message/json.js";
-import { isObject, markUnset, setField, type Value, type ValueObject } from "../message/value.js";
+import { isObject, markOneofs, markUnset, setField, type Value, type ValueObject } from "../message/value.js";
 
 /** The key under which a message shows the fields that its schema lacks, so that `agree` sees them too. */
 export const UNKNOWN = "@unknown";
@@ -94,6 +94,8 @@ export function view(message: ReflectMessage, types: Registry, depth = 0): Value
     setField(object, field.name, isOwn ? viewField(field, message.get(field), types, depth) : zeroOf(field, types));
   }
   if (unset.size > 0) markUnset(object, unset);
+  const oneofs = desc.oneofs.map(({ fields }) => fields.map(({ name }) => name));
+  if (oneofs.length > 0) markOneofs(object, oneofs);
   const unknown = message.getUnknown();
   if (unknown?.length) {
     const writer = new BinaryWriter();

@@ -17,7 +17,7 @@ export interface Served {
 
 /** Opens all the listeners or none. The admin listener is the last, so that its /healthz vouches for the others. */
 export async function startListeners(
-  { http, admin }: Settings["listen"],
+  { http, grpc, admin }: Settings["listen"],
   served: Served,
   host: Host,
 ): Promise<Listeners> {
@@ -26,6 +26,8 @@ export async function startListeners(
   const listeners: Listeners = {};
   try {
     if (http) listeners.http = await startHttpListener({ settings: http, gateway, clock, log });
+    if (grpc)
+      listeners.grpc = await (await import("./grpc-listener.js")).serveGrpc(grpc, gateway, served.upstreams, host);
     if (admin) listeners.admin = await startAdminListener({ settings: admin, source: served.admin, clock, log });
     return listeners;
   } catch (error) {

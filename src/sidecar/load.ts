@@ -1,6 +1,7 @@
 import { type Config, configFromData, type LoadOptions, loadConfig } from "../config/load.js";
+import { checkSchemas } from "./schemas.js";
 
-const OPTIONS: LoadOptions = {};
+const OPTIONS: LoadOptions = { extraCheck: checkSchemas };
 
 /** Reads a config file with every check. Throws a ConfigError. */
 export const loadFile = (file: string, environment?: LoadOptions["environment"]): Promise<Config> =>

@@ -3,6 +3,7 @@ import { Upstream, type UpstreamEvent } from "../cluster/upstream.js";
 import { expectedSize, isSized, lineageOf, protocolsOf } from "../config/lineage.js";
 import type { Config } from "../config/load.js";
 import { speaksProtobuf, type UpstreamSettings } from "../config/schema/upstreams.js";
+import type { ProtobufBridge } from "../protobuf/bridge.js";
 import type { Target } from "../routing/target.js";
 import { stampOf } from "../support/files.js";
 import type { Log } from "../support/log.js";
@@ -14,6 +15,7 @@ import { loadPool } from "./pool.js";
 
 /** An upstream at work. A reload keeps it if neither it nor what it is made from has changed. */
 export interface RunningUpstream extends Target {
+  readonly bridge: ProtobufBridge | undefined;
   readonly settings: UpstreamSettings;
   readonly metrics: UpstreamMetrics;
   readonly poolMetrics: PoolMetrics;
@@ -74,8 +76,14 @@ async function startUpstream(
   const dialect = protocolsOf(lineage).some(speaksProtobuf) ? "grpc" : "http";
   const poolMetrics = before?.poolMetrics ?? new PoolMetrics();
   const origin = lineage.find((each) => !each.from) ?? settings;
-  const pool = await loadPool({ name, settings, origin, bridge: () => running.bridge }, poolMetrics, host);
+  const pool = await loadPool({ name, settings, origin, bridge: () => bridge }, poolMetrics, host);
   const upstream = new Upstream(name, { size: expectedSize(settings), zones }, pool);
+  const metadata = from ? settings.metadata : {};
+  const schema = lineage.find((each) => each.schema !== undefined)?.schema;
+  const bridge: ProtobufBridge | undefined =
+    dialect === "grpc" || schema
+      ? await (await import("./bridges.js")).createBridge({ upstream, dialect, schema, metadata }, host)
+      : undefined;
   const others = parents.map((parent) => parent.upstream);
   const sameSource =
     discovery && before?.upstream.ready && JSON.stringify(discovery) === JSON.stringify(before.settings.discovery);
@@ -83,11 +91,11 @@ async function startUpstream(
   const stopFeeding = from
     ? feedFromOthers(upstream, settings, others.slice(0, from.length), others.slice(from.length))
     : await feedOwnNodes(upstream, settings, config.context, host, sameSource ? before.upstream.nodes : undefined);
-  const running: RunningUpstream = {
+  return {
     upstream,
     dialect,
-    bridge: undefined,
-    metadata: from ? settings.metadata : {},
+    bridge,
+    metadata,
     declared: lineage.flatMap(({ metadata, nodes = [] }) => [metadata, ...nodes.map((node) => node.metadata)]),
     sized: isSized(name, upstreams),
     observer: observerOf(upstream, parents, metrics),
@@ -101,11 +109,11 @@ async function startUpstream(
       report({ type: "configuration" }, upstream, metrics, host.log);
     },
     close() {
+      bridge?.close();
       upstream.close();
       stopFeeding();
     },
   };
-  return running;
 }
 
 /** Closes those of `these` that are not among `kept`. */

@@ -9,6 +9,7 @@ import { causeOf } from "../../support/causes.js";
 import { readPems, watchPems } from "../../support/certificates.js";
 import type { Clock, Stop } from "../../support/clock.js";
 import type { Log } from "../../support/log.js";
+import { cannotListen, clearStaleSocket } from "../bind.js";
 import type { Listener, ListenerSettings } from "../listener.js";
 import { createTokenCheck } from "../token.js";
 import { type CallContext, GrpcCall } from "./call.js";
@@ -84,9 +85,10 @@ export async function startGrpcListener(options: GrpcListenerOptions): Promise<G
     injector.injectConnection(socket);
   });
   try {
+    if ("path" in settings.address) await clearStaleSocket(settings.address.path);
     await once(acceptor.listen(settings.address), "listening");
   } catch (error) {
-    throw new Error(`cannot listen on ${formatListenAddress(settings.address)}: ${causeOf(error)}`);
+    throw cannotListen(settings.address, error);
   }
   acceptor.on("error", (error) => log.warn({ cause: causeOf(error) }, "cannot accept a gRPC connection"));
   const bound = acceptor.address() as AddressInfo | string;

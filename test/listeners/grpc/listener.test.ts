@@ -24,7 +24,7 @@ import { until } from "../../support/until.js";
 
 const GET = "/any.Service/Get";
 const hello = Buffer.from("hello");
-const source = fixedSource("store", new Schema(protoFiles));
+const source = fixedSource(new Schema(protoFiles));
 
 const answer = (bytes: Buffer, response = {}, votes = 2): any => ({
   outcome: "ok",
