@@ -1,4 +1,4 @@
-# Any image with Node 24.6 or later, npm and a shell.
+# Any image with a current Node 24, npm and a shell.
 ARG BASE_IMAGE=node:24-bookworm-slim
 
 FROM ${BASE_IMAGE} AS dependencies
