@@ -1,8 +1,9 @@
 import { expect, test } from "vitest";
 import { ManualClock } from "../support/clock.js";
+import { shopNode } from "../support/grpc-node.js";
 import { answers, hangs, httpNode, ok, says } from "../support/http.js";
 import { seeded } from "../support/random.js";
-import { startSidecar } from "../support/sidecar.js";
+import { listOf, startSidecar } from "../support/sidecar.js";
 import { until } from "../support/until.js";
 
 type Running = Awaited<ReturnType<typeof startSidecar>>;
@@ -181,4 +182,12 @@ test("a reload that changes the pool waits for its first members", async () => {
   s.config.upstreams.store.pool = { ...pool, every: "1m" };
   expect(await s.reload(s.config)).toBe(true);
   expect(await activeOf(s)).toEqual(["a"]);
+});
+
+test("a gRPC node's answer to a probe is read with the schema that it reflects", async () => {
+  const nodes = listOf([await shopNode({ value: "wrong" }), await shopNode({ value: "right" })]);
+  const pool = { size: 2, probe: { path: "/shop.Store/Get", expect: "reply.body.value == 'right'" } };
+  const s = await startSidecar({ upstream: { protocol: "grpc", nodes, pool }, route: { policy: "first" } });
+  await ready(s);
+  expect(await activeOf(s)).toEqual(["b"]);
 });
