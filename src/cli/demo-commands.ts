@@ -1,8 +1,11 @@
-import { type Command, InvalidArgumentError } from "commander";
+import type { Command } from "commander";
 import { type ListenAddress, parseListenAddress } from "../support/address.js";
 import { causeOf } from "../support/causes.js";
+import { requireDependency } from "../support/commonjs.js";
 import { suggest } from "../support/text.js";
 import type { DemoFlags } from "./demo.js";
+
+const { InvalidArgumentError } = requireDependency<typeof import("commander")>("commander");
 
 const JSON_HELP =
   "in place of the tour, print one line when all is ready: { http, admin, replicas: [{ id, pid, http }] }";

@@ -1,9 +1,11 @@
 #!/usr/bin/env node
 import { readFileSync } from "node:fs";
-import { Command, CommanderError } from "commander";
+import { requireDependency } from "../support/commonjs.js";
 import { PlainError } from "../support/plain-error.js";
 import { addDemoCommands } from "./demo-commands.js";
 import type { RunFlags } from "./run.js";
+
+const { Command, CommanderError } = requireDependency<typeof import("commander")>("commander");
 
 const { version } = JSON.parse(readFileSync(new URL("../../package.json", import.meta.url), "utf8")) as {
   version: string;

@@ -1,17 +1,10 @@
-import {
-  type Document,
-  isAlias,
-  isMap,
-  isNode,
-  isPair,
-  isScalar,
-  isSeq,
-  LineCounter,
-  parseDocument,
-  visit,
-} from "yaml";
+import type { Document } from "yaml";
 import { causeOf } from "../support/causes.js";
+import { requireDependency } from "../support/commonjs.js";
 import type { KeyPath, Mistake, Place } from "./mistakes.js";
+
+const { isAlias, isMap, isNode, isPair, isScalar, isSeq, LineCounter, parseDocument, visit } =
+  requireDependency<typeof import("yaml")>("yaml");
 
 /** The yaml library's measure of how far aliases multiply. It stops a "billion laughs". */
 const MOST_ALIAS_USES = 10_000;

@@ -1,9 +1,9 @@
-import { createRequire } from "node:module";
 import type { ASTNode, Environment } from "@marcbachmann/cel-js";
 import { QuorateError } from "../message/error.js";
 import type { Expression, Scope } from "../message/scope.js";
 import { isObject, kindOf, type Value } from "../message/value.js";
 import { causeOf } from "../support/causes.js";
+import { requireDependency } from "../support/commonjs.js";
 import { suggest } from "../support/text.js";
 import { toValue } from "./results.js";
 import { NodeView, ReplyView, RequestView, ScopeView } from "./views.js";
@@ -19,7 +19,7 @@ function environmentWith(variables: readonly Variable[]): Environment {
   const known = environments.get(variables.join());
   if (known) return known;
   // Loaded on first use, so that a config with no expression does not pay for it.
-  const cel = createRequire(import.meta.url)("@marcbachmann/cel-js") as typeof import("@marcbachmann/cel-js");
+  const cel = requireDependency<typeof import("@marcbachmann/cel-js")>("@marcbachmann/cel-js");
   const environment = new cel.Environment({ homogeneousAggregateLiterals: false, enableOptionalTypes: true })
     .registerType("Request", { ctor: RequestView, fields: RequestView.fields })
     .registerType("Node", { ctor: NodeView, fields: NodeView.fields })

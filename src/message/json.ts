@@ -1,4 +1,4 @@
-import { createRequire } from "node:module";
+import { requireDependency } from "../support/commonjs.js";
 import { Decimal } from "./decimal.js";
 import { QuorateError } from "./error.js";
 import { isObject, isUnset, setField, type Value } from "./value.js";
@@ -61,7 +61,7 @@ export function parseJson(text: string, maxDepth: number): Value {
     // JSON.parse goes first in any case, so that one grammar decides what is valid.
     const rounded = JSON.parse(text) as Value;
     if (!NEEDS_EXACT_NUMBERS.test(text)) return withBigInts(rounded);
-    losslessJson ??= createRequire(import.meta.url)("lossless-json") as typeof import("lossless-json");
+    losslessJson ??= requireDependency<typeof import("lossless-json")>("lossless-json");
     return losslessJson.parse(text, null, { parseNumber, onDuplicateKey: ({ newValue }) => newValue }) as Value;
   } catch (error) {
     if (error instanceof QuorateError) throw error;

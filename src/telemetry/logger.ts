@@ -1,4 +1,7 @@
-import pino, { type DestinationStream, type Logger } from "pino";
+import type { DestinationStream, Logger } from "pino";
+import { requireDependency } from "../support/commonjs.js";
+
+const pino = requireDependency<typeof import("pino")>("pino");
 
 /** Lines past this are dropped, so that a stalled log collector cannot stall calls or use up memory. */
 const LARGEST_BACKLOG = 4 * 2 ** 20;

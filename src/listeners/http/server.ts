@@ -3,18 +3,21 @@ import { createServer, type RequestListener, type Server, type ServerResponse, S
 import { createServer as createSecureServer } from "node:https";
 import type { AddressInfo } from "node:net";
 import type { Duplex } from "node:stream";
-import fastify, { type FastifyInstance, type FastifyServerOptions } from "fastify";
+import type { FastifyInstance, FastifyServerOptions } from "fastify";
 import { QuorateError } from "../../message/error.js";
 import { problemOf } from "../../message/problem.js";
 import { formatListenAddress } from "../../support/address.js";
 import { codeOf } from "../../support/causes.js";
 import { readPems, watchPems } from "../../support/certificates.js";
 import type { Clock, Stop } from "../../support/clock.js";
+import { requireDependency } from "../../support/commonjs.js";
 import type { Log } from "../../support/log.js";
 import { formatDuration, formatSize } from "../../support/units.js";
 import { cannotListen, clearStaleSocket } from "../bind.js";
 import type { Listener, ListenerSettings } from "../listener.js";
 import { PROBLEM_TYPE } from "./respond.js";
+
+const { fastify } = requireDependency<typeof import("fastify")>("fastify");
 
 const SERVER_OPTIONS = {
   maxHeaderSize: 32 * 1024,

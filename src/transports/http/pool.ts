@@ -1,11 +1,11 @@
-import { createRequire } from "node:module";
 import type { Socket } from "node:net";
 import type { Client } from "undici";
 import type { Stop } from "../../support/clock.js";
+import { requireDependency } from "../../support/commonjs.js";
 import type { TransportOptions } from "../options.js";
 
 // undici's main module also loads fetch, WebSocket and caches, which cost 9 MB and are not used.
-const UndiciClient = createRequire(import.meta.url)("undici/lib/dispatcher/client.js") as typeof Client;
+const UndiciClient = requireDependency<typeof Client>("undici/lib/dispatcher/client.js");
 
 const LARGEST_HEADERS = 32 * 1024;
 
