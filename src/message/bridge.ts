@@ -28,7 +28,7 @@ export interface Translation {
 
 /** Joins callers and nodes where either side speaks protobuf. There is one for each such upstream. */
 export interface Bridge {
-  /** Calls `done` once: before it returns, unless the schema has to be fetched. Calls finish in the order made. */
+  /** Calls `done` once: before it returns, unless the schema has to be fetched. Calls that wait alike keep their order. */
   translate(request: Request, need: SchemaNeed, done: (result: Translation | QuorateError) => void): void;
   close(): void;
 }

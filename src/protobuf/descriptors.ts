@@ -1,6 +1,12 @@
 import { clone, create, createFileRegistry, type DescFile, type FileRegistry, toBinary } from "@bufbuild/protobuf";
+import { protoCamelCase } from "@bufbuild/protobuf/reflect";
 import * as wkt from "@bufbuild/protobuf/wkt";
-import { type FileDescriptorProto, FileDescriptorProtoSchema, FileDescriptorSetSchema } from "@bufbuild/protobuf/wkt";
+import {
+  type DescriptorProto,
+  type FileDescriptorProto,
+  FileDescriptorProtoSchema,
+  FileDescriptorSetSchema,
+} from "@bufbuild/protobuf/wkt";
 
 export type Descriptors = ReadonlyMap<string, FileDescriptorProto>;
 
@@ -47,16 +53,22 @@ export const missingImports = (files: Descriptors): string[] => [
   ...new Set([...files.values()].flatMap((file) => file.dependency.filter((name) => !files.has(name)))),
 ];
 
-/** Adds the well-known files, and forgets missing imports: most are there only for options. */
+/** Descriptors that are compiled into a program, as Python's and C++'s are, leave JSON names out. */
+function addJsonNames({ field: fields, nestedType }: DescriptorProto): void {
+  for (const field of fields) field.jsonName ||= protoCamelCase(field.name);
+  nestedType.forEach(addJsonNames);
+}
+
+/** Adds the well-known files and JSON names, and forgets missing imports: most are there only for options. */
 export function completed(given: Descriptors): Descriptors {
   const files = new Map([...WELL_KNOWN, ...given]);
   for (const [name, file] of given) {
-    if (file.dependency.every((imported) => files.has(imported))) continue;
     const dependency = file.dependency.filter((imported) => files.has(imported));
     const publicDependency = file.publicDependency
       .map((index) => dependency.indexOf(file.dependency[index] ?? ""))
       .filter((index) => index >= 0);
     const patched = clone(FileDescriptorProtoSchema, file);
+    patched.messageType.forEach(addJsonNames);
     files.set(name, Object.assign(patched, { dependency, publicDependency, weakDependency: [] }));
   }
   return files;

@@ -27,6 +27,12 @@ export interface Informant {
   ask(request: Request, done: (result: Response | string) => void): Stop;
 }
 
+export interface Reflected {
+  readonly files: Descriptors;
+  /** The files may define more services than the node serves. */
+  readonly services: readonly string[];
+}
+
 /** The node was not reached, so nothing is known of whether it offers reflection. */
 export class Unreachable extends Error {}
 
@@ -44,7 +50,7 @@ export class Interview {
   }
 
   /** The files of every service and of `symbols`. It never settles once stopped. */
-  async files(symbols: readonly string[]): Promise<Descriptors> {
+  async run(symbols: readonly string[]): Promise<Reflected> {
     const services = (await this.#services()).filter((name) => !name.startsWith("grpc.reflection."));
     await Promise.all([...services, ...symbols].map((symbol) => this.#fetch([QUERY.fileOfSymbol, symbol])));
     const tried = new Set<string>();
@@ -55,7 +61,7 @@ export class Interview {
       await Promise.all(missing.map((name) => this.#fetch([QUERY.fileByName, name])));
     }
     if (this.#files.size === 0) throw new Error("its reflection describes no service");
-    return this.#files;
+    return { files: this.#files, services: services.sort() };
   }
 
   stop(): void {

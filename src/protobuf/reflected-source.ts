@@ -4,7 +4,7 @@ import type { Clock, Stop } from "../support/clock.js";
 import type { Log } from "../support/log.js";
 import { formatDuration } from "../support/units.js";
 import { bytesOf, completed, type Descriptors, link } from "./descriptors.js";
-import { type Informant, Interview, Unreachable } from "./reflect.js";
+import { type Informant, Interview, type Reflected, Unreachable } from "./reflect.js";
 import { Schema } from "./schema.js";
 import type { SchemaSource } from "./source.js";
 
@@ -55,7 +55,7 @@ export class ReflectedSource implements SchemaSource {
   /** Types that were seen in an Any, and that no service imports. */
   readonly #extraTypes = new Set<string>();
   #schema: Schema | undefined;
-  #files: Descriptors = new Map();
+  #reflected: Reflected = { files: new Map(), services: [] };
   #failure = { causes: "it has no nodes", reached: false };
   #lookedAt: number | undefined;
   #wantsType = false;
@@ -125,8 +125,8 @@ export class ReflectedSource implements SchemaSource {
       const interview = new Interview(node);
       stops.push(() => interview.stop());
       try {
-        const files = await interview.files(symbols);
-        if (!over) this.#adopt(files);
+        const reflected = await interview.run(symbols);
+        if (!over) this.#adopt(reflected);
       } catch (error) {
         if (over) return;
         interview.stop();
@@ -143,10 +143,10 @@ export class ReflectedSource implements SchemaSource {
     void askNext();
   }
 
-  #adopt(files: Descriptors): void {
-    if (!same(files, this.#files)) {
-      this.#schema = new Schema(linkable(files), (name) => this.#want(name));
-      this.#files = files;
+  #adopt({ files, services }: Reflected): void {
+    if (!same(files, this.#reflected.files) || services.join() !== this.#reflected.services.join()) {
+      this.#schema = new Schema(linkable(files), { served: services, onUnknownType: (name) => this.#want(name) });
+      this.#reflected = { files, services };
       this.#options.log.info({ upstream: this.#options.upstream, services: this.#schema.services }, "schema fetched");
     }
     this.#finish();

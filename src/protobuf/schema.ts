@@ -43,6 +43,13 @@ function describe(method: DescMethod, types: Registry): Method {
   };
 }
 
+interface SchemaOptions {
+  /** Default: every service in the files. */
+  readonly served?: readonly string[];
+  /** Hears of each type that an Any names in vain. */
+  readonly onUnknownType?: (name: string) => void;
+}
+
 /** The services and types of one upstream. */
 export class Schema {
   readonly files: Descriptors;
@@ -53,8 +60,8 @@ export class Schema {
   /** By `/pkg.Service/Method`. */
   readonly methods: ReadonlyMap<string, Method>;
 
-  /** `onUnknownType` hears of each type that an Any names in vain. Throws an Error if the files do not link. */
-  constructor(files: Descriptors, onUnknownType?: (name: string) => void) {
+  /** Throws an Error if the files do not link. */
+  constructor(files: Descriptors, { served, onUnknownType }: SchemaOptions = {}) {
     this.files = completed(files);
     const registry = link(this.files.keys(), this.files);
     this.registry = registry;
@@ -67,7 +74,7 @@ export class Schema {
       },
     };
     const services = [...registry.files].flatMap((file) => file.services);
-    this.services = services.map(({ typeName }) => typeName);
+    this.services = services.map(({ typeName }) => typeName).filter((name) => served?.includes(name) ?? true);
     const methods = services.flatMap((service) => service.methods.map((method) => describe(method, this.types)));
     this.methods = new Map(methods.map((method) => [method.path, method]));
   }

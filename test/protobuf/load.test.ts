@@ -1,6 +1,6 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { create, toBinary, toJsonString } from "@bufbuild/protobuf";
+import { clone, create, toBinary, toJsonString } from "@bufbuild/protobuf";
 import { FileDescriptorSetSchema } from "@bufbuild/protobuf/wkt";
 import { afterEach, expect, test, vi } from "vitest";
 import { loadSchema } from "../../src/protobuf/load.js";
@@ -19,6 +19,13 @@ test("a descriptor set is read as bytes or JSON, and may leave out the well-know
   expect(load("all.binpb", descriptorSet).services).toEqual(["modern.Register", "shop.Store"]);
   expect(load("bare.pb", toBinary(FileDescriptorSetSchema, setOf("shop.proto"))).services).toEqual(["shop.Store"]);
   expect(load("set.json", toJsonString(FileDescriptorSetSchema, setOf("shop.proto"))).services).toEqual(["shop.Store"]);
+});
+
+test("fields whose descriptors have no JSON name get the usual one", () => {
+  const set = clone(FileDescriptorSetSchema, setOf("shop.proto"));
+  for (const message of set.file[0]!.messageType) for (const field of message.field) field.jsonName = "";
+  const { reply } = load("bare.binpb", toBinary(FileDescriptorSetSchema, set)).methods.get("/shop.Store/Get")!.binary;
+  expect(reply.toJson(reply.encode({ servedBy: "a", value: "v" }))).toEqual({ servedBy: "a", value: "v" });
 });
 
 test("a file that is no usable descriptor set is named, with what to do", () => {

@@ -18,6 +18,9 @@ const FRAME_HEAD = 5;
 /** How often a request that is still open is looked at. */
 const PATIENCE_MS = 2500;
 const LONGEST_SENDING_MS = 60_000;
+const STALLED_READER_MS = 60_000;
+/** What HTTP/2 lets a stream send, by default, before its reader reads. */
+const FLOW_WINDOW = 65_535;
 
 export interface CallContext {
   readonly gateway: Gateway;
@@ -85,6 +88,16 @@ export class GrpcCall implements Caller {
   onEnd(result: Answer | QuorateError, correctable: boolean): void {
     this.#ended = true;
     this.#responder.end(result, correctable);
+    const bytes = result instanceof QuorateError ? 0 : result.response.body.bytes.length;
+    if (bytes > FLOW_WINDOW && !this.#raw.stream.destroyed) this.#watchUnread(bytes);
+  }
+
+  /** What the caller's window has no room for stays in memory until it is read. */
+  #watchUnread(bytes: number): void {
+    const { stream } = this.#raw;
+    const { gateway } = this.#context;
+    gateway.hold(bytes);
+    stream.once("close", () => gateway.release(bytes)).setTimeout(STALLED_READER_MS, () => stream.destroy());
   }
 
   #screen(): QuorateError | undefined {

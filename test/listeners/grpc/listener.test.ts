@@ -60,6 +60,7 @@ async function listen(handle: (request: any, caller: any) => void = echo, settin
       if (fits) gateway.held += bytes;
       return fits;
     },
+    hold: (bytes: number) => (gateway.held += bytes),
     release: (bytes: number) => (gateway.held -= bytes),
     refused: (error: QuorateError) => gateway.refusals.push(error.code),
   };
@@ -281,6 +282,16 @@ test("a request with no room in the buffers is overloaded", async () => {
     code: 8,
     trailers: { "quorate-error": "overloaded", "retry-after": "1" },
   });
+});
+
+test("an answer counts against the buffers until its caller has read it", async () => {
+  const { listener, gateway } = await listen((_, caller) => caller.onEnd(answer(Buffer.alloc(1 << 20)), false));
+  const { stream, result } = rawClient(listener.address).open();
+  stream.end(frame(hello));
+  await until(() => gateway.held === 1 << 20);
+  stream.resume();
+  expect((await result)["grpc-status"]).toBe("0");
+  await until(() => gateway.held === 0);
 });
 
 test("levels come as a stream, whose last message is the answer", async () => {
