@@ -40,9 +40,11 @@ export class Attempt implements Exchange {
   }
 
   send(request: Request): void {
-    this.#link.lastSentAt = this.#startedAt;
     this.#awaited = !this.oneWay;
-    if (this.#awaited) this.#link.detector.asked(this.#startedAt);
+    if (this.#awaited) {
+      this.#link.lastSentAt = this.#startedAt;
+      this.#link.detector.asked(this.#startedAt);
+    }
     this.#sending = this.#link.transport.send(request, this);
   }
 

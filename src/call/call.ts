@@ -13,6 +13,7 @@ import { Leg } from "./leg.js";
 import { Levels } from "./levels.js";
 import { MinimalFanOut } from "./minimal.js";
 import type { CallEvents, Order, Plan } from "./plan.js";
+import { recount } from "./recount.js";
 import { explain, reportOf, reportOn } from "./report.js";
 import type { Expendable } from "./resources.js";
 
@@ -36,6 +37,8 @@ export class Call implements Question, Deferred, Expendable {
   #verdict: Verdict | undefined;
   #starting = true;
   #answered = false;
+  /** Stragglers have had their moment, so a stream is cut at its first message. */
+  #lingered = false;
   /** Open legs, and one more until the result has been given. */
   #open = 1;
   #bytes = 0;
@@ -77,7 +80,7 @@ export class Call implements Question, Deferred, Expendable {
     else resources.beginWork();
     this.#bytes = order.request.body.bytes.length;
     resources.hold(this.#bytes);
-    this.#stopTimer = clock.after(order.deadline - clock.now(), () => this.#expire());
+    this.#expireOnTime();
     if (order.mode === "correctable") this.#levels = new Levels((answer) => this.#events.onLevel?.(answer));
     if (this.#isHopeless()) this.#verdict = "no_quorum";
     else if (hedger && order.readOnly && order.mode !== "multicast") {
@@ -183,7 +186,11 @@ export class Call implements Question, Deferred, Expendable {
     // What a node makes of a multicast shows only in the metrics.
     if (replaces && this.order.mode === "multicast") return;
     leg.reply = reply;
-    if (this.decided) return void (replaces || this.#checkDissent(leg));
+    if (this.decided) {
+      if (!replaces) this.#checkDissent(leg);
+      if (this.#lingered) leg.cancel(false);
+      return;
+    }
     if (this.#verdict) return;
     try {
       const verdict = this.order.streams ? this.#recount(leg, reply) : this.#tally.cast(leg.index, reply);
@@ -212,20 +219,11 @@ export class Call implements Question, Deferred, Expendable {
     return !this.rule.holds(this.rule.count(configuration.nodes));
   }
 
-  /** A streaming node's message replaces its last, so the count starts again. An open stream may yet come round. */
   #recount(latest: Leg, message: Reply): Verdict | undefined {
     if (this.#tally.takesEveryMessage) return this.#tally.cast(latest.index, message);
-    this.#tally = this.order.policy.start(this, this);
-    let verdict: Verdict | undefined;
-    for (const { index, reply } of this.legs) {
-      if (!reply) continue;
-      if (reply.outcome !== "failed") this.#tally.admit?.(index, reply);
-      verdict = this.#tally.cast(index, reply);
-    }
-    if (!verdict || isAnswer(verdict)) return verdict;
-    const hopeful = this.legs.filter(({ state, reply }) => state !== "done" || reply?.outcome === "ok");
-    const open = hopeful.some(({ state }) => state !== "done");
-    return open && this.rule.holds(this.rule.count(hopeful.map(({ node }) => node))) ? undefined : verdict;
+    const { tally, verdict } = recount(this);
+    this.#tally = tally;
+    return verdict;
   }
 
   #resultOf(verdict: Verdict): Answer | QuorateError {
@@ -248,15 +246,24 @@ export class Call implements Question, Deferred, Expendable {
     this.#minimal?.stop();
     if (this.#open > 1 && !this.expired) {
       resources.offer(this);
-      const ms = lingerMs ?? ((readOnly && mode !== "multicast") || streams ? READ_LINGER_MS : undefined);
+      const limitMs = lingerMs ?? (readOnly && mode !== "multicast" ? READ_LINGER_MS : undefined);
+      // A write goes on to every node, but one that has begun to stream has it already.
+      const ms = limitMs ?? (streams ? READ_LINGER_MS : undefined);
       if (ms !== undefined && resources.clock.now() + ms < deadline) {
         this.#stopTimer?.();
         this.#stopTimer = resources.clock.after(ms, () => {
-          for (const leg of this.legs) leg.cancel(hadTime);
+          this.#lingered = true;
+          if (limitMs === undefined) this.#expireOnTime();
+          for (const leg of this.legs) if (limitMs !== undefined || leg.reply) leg.cancel(hadTime);
         });
       }
     }
     this.onLegClosed();
+  }
+
+  #expireOnTime(): void {
+    const { clock } = this.plan.resources;
+    this.#stopTimer = clock.after(this.order.deadline - clock.now(), () => this.#expire());
   }
 
   #expire(): void {

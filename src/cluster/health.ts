@@ -2,9 +2,11 @@ import type { Limits } from "../message/limits.js";
 import { classify, describeStatus, isUnavailable, type Response } from "../message/reply.js";
 import type { Request } from "../message/request.js";
 import { type Backoff, backoffMs } from "../support/backoff.js";
+import { causeOf } from "../support/causes.js";
 import type { Stop } from "../support/clock.js";
 import { ask, isFailure } from "./ask.js";
 import type { Link } from "./link.js";
+import type { Failure } from "./transport.js";
 
 /** A suspected node that gets no calls is asked this often, which with the probe's timeout stays within 5s. */
 const RECHECK_MS = 3000;
@@ -35,14 +37,16 @@ export const needsLife: Probe["judge"] = (response) => (isUnavailable(response) 
 /** Makes a node's first connection, runs its health checks, and tries it again while it is suspected. */
 export function superviseHealth(link: Link, { limits, backoff, probe, active }: HealthOptions): Stop {
   const { clock, detector } = link;
-  /** Stops the step that is under way or set. Undefined while there is nothing to do. */
-  let stopStep: Stop | undefined;
+  let stopTimer: Stop | undefined;
+  let stopCheck: Stop | undefined;
+  /** A connection or a check is under way, and will plan what follows it. */
+  let busy = false;
   let stopped = false;
   let refusals = 0;
   let probedAt = Number.NEGATIVE_INFINITY;
 
   const connect = (): void => {
-    stopStep = () => {};
+    busy = true;
     link.transport.connect((failure) => {
       if (stopped) return;
       refusals = failure ? refusals + 1 : 0;
@@ -52,43 +56,51 @@ export function superviseHealth(link: Link, { limits, backoff, probe, active }: 
     });
   };
 
+  const judge = (result: Response | Failure, ms: number): void => {
+    const complaint = isFailure(result) ? result.error : probe.judge(result);
+    if (complaint !== undefined) {
+      link.failed({ error: active ? `health check: ${complaint}` : complaint, sent: true, fault: true });
+    } else if (!isFailure(result)) link.responded(result, ms, clock.now());
+    plan();
+  };
+
   const check = (): void => {
+    busy = true;
     probedAt = clock.now();
-    let ended = false;
-    const timeoutMs = active?.timeoutMs ?? RECHECK_TIMEOUT_MS;
-    const stop = ask(link, probe.request(), { timeoutMs, limits }, (result, ms) => {
-      ended = true;
-      const complaint = isFailure(result) ? result.error : probe.judge(result);
-      if (complaint !== undefined) {
-        link.failed({ error: active ? `health check: ${complaint}` : complaint, sent: true, fault: true });
-      } else if (!isFailure(result)) link.responded(result, ms, clock.now());
+    let request: Request;
+    try {
+      request = probe.request();
+    } catch (error) {
+      // Metadata that cannot be read is no fault of the node's.
+      detector.note(`health check: ${causeOf(error)}`);
       plan();
-    });
-    if (!ended) stopStep = stop;
+      return;
+    }
+    stopCheck = ask(link, request, { timeoutMs: active?.timeoutMs ?? RECHECK_TIMEOUT_MS, limits }, judge);
   };
 
   const plan = (): void => {
-    stopStep = undefined;
+    busy = false;
+    stopTimer?.();
     const now = clock.now();
     if (active) {
       const everyMs = link.state === "up" ? active.everyMs : Math.min(active.everyMs, RECHECK_MS);
-      stopStep = clock.after(Math.max(0, probedAt + everyMs - now), check);
+      stopTimer = clock.after(Math.max(0, probedAt + everyMs - now), check);
     } else if (link.state === "unknown" || (link.state === "suspected" && link.unreachable)) {
-      stopStep = clock.after(backoffMs(backoff, refusals), () => (link.state === "up" ? plan() : connect()));
+      stopTimer = clock.after(backoffMs(backoff, refusals), connect);
     } else if (link.state === "suspected") {
       const due = Math.max(probedAt, link.lastSentAt, detector.lastErrorAt) + RECHECK_MS;
       if (due <= now) check();
-      else stopStep = clock.after(due - now, plan);
+      else stopTimer = clock.after(due - now, plan);
     }
   };
 
-  const stopWatching = link.watch(() => {
-    if (!stopStep) plan();
-  });
+  const stopWatching = link.watch(() => busy || plan());
   connect();
   return () => {
     stopped = true;
     stopWatching();
-    stopStep?.();
+    stopTimer?.();
+    stopCheck?.();
   };
 }

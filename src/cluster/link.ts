@@ -18,6 +18,7 @@ export class Link {
   readonly detector: Detector;
   /** Requests sent or queued. */
   inFlight = 0;
+  /** Of a request whose reply is awaited, and so would restore a suspected node. */
   lastSentAt = Number.NEGATIVE_INFINITY;
   /** The latest fault was a failure to connect, so a connection is enough to show that it is over. */
   unreachable = false;

@@ -84,8 +84,10 @@ function mistakeIn(source: string, error: unknown, variables: readonly Variable[
 
 /** Reports and logs get this, so it must quote nothing from a body or a header. */
 function failureOf(source: string, error: unknown): QuorateError {
-  const cause = summaryOf(error).replace(
-    /^(No such key|Invalid [\w ]+): (.*)$/s,
+  // JSON.parse, behind bytes.json(), quotes its input.
+  const summary = error instanceof SyntaxError ? "the text is not valid JSON" : summaryOf(error);
+  const cause = summary.replace(
+    /^(No such key|Invalid [\w ]+|\w+ overflow|bool\(\) conversion error): (.*)$/s,
     (whole, kind: string, text: string) => (source.includes(text) || text.startsWith("index out of") ? whole : kind),
   );
   const code = error instanceof QuorateError ? error.code : "bad_request";

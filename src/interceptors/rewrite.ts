@@ -13,7 +13,7 @@ export function toTarget(text: string, origin: string): string {
   if (!text.startsWith("/")) refuse("does not start with /");
   if (/[\p{Control}\p{Surrogate}#\\]/u.test(text)) refuse("holds a control character, # or \\; use urlEncode()");
   if (climbs(text)) refuse("holds a .. segment");
-  return text.replace(/[^!-~]+|["<>`{}]/g, encodeURIComponent);
+  return text.replace(/[^!-~]+|["<>`{}]|%(?![\da-f]{2})/gi, encodeURIComponent);
 }
 
 /** The request's query is kept, unless the expression's own text has a `?` to start another. */
@@ -23,7 +23,7 @@ export function evaluateTarget(path: Expression, scope: Scope, request: Request)
   if (typeof value !== "string") throw new QuorateError("bad_request", `${origin} gave ${kindOf(value)}, not a path`);
   if (!value.includes("?")) return toTarget(value, origin) + request.target.slice(pathOf(request.target).length);
   const literals = path.source.match(/"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'/g) ?? [];
-  if (literals.some((literal) => literal.includes("?"))) return toTarget(value, origin);
+  if (value.split("?").length <= literals.join().split("?").length) return toTarget(value, origin);
   throw new QuorateError("bad_request", `${origin} gave a path that holds a ?; use urlEncode()`);
 }
 

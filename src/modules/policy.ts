@@ -3,6 +3,7 @@ import type { Answer } from "../message/answer.js";
 import { Body } from "../message/body.js";
 import { asQuorateError, QuorateError } from "../message/error.js";
 import { madeResponse, type Reply } from "../message/reply.js";
+import { identical } from "../policies/meaning.js";
 import type { Deferred, Policy, Question, Tally } from "../policies/policy.js";
 import { fromData } from "./data.js";
 import { Inbox, ReplyStream } from "./replies.js";
@@ -16,10 +17,11 @@ export function modulePolicy(name: string, decide: PolicyFunction, options: unkn
     const { nodes, size } = configuration;
     const inbox = new Inbox(nodes.length);
     const sources = new Map<unknown, { node: Node; reply: Reply }>();
-    const backers = new Set<Node>();
+    const latest: Reply[] = [];
 
     const answerOf = (returned: unknown): Answer => {
-      const tally = { votes: [...backers].reduce((sum, { weight }) => sum + weight, 0), size: configuration.votes };
+      const backers = nodes.filter((_, index) => latest[index]?.outcome === "ok");
+      const tally = { votes: backers.reduce((sum, { weight }) => sum + weight, 0), size: configuration.votes };
       const source = sources.get(returned);
       if (!source) return { response: madeResponse(200, Body.of(fromData(returned, origin))), outcome: "ok", ...tally };
       const { response, outcome } = source.reply;
@@ -41,9 +43,14 @@ export function modulePolicy(name: string, decide: PolicyFunction, options: unkn
       takesEveryMessage: true,
       cast(index, reply) {
         const node = nodes[index] as Node;
-        const view = replyView(node, reply);
+        const last = latest[index];
+        latest[index] = reply;
+        // A stream's end repeats its last message.
+        if (last?.outcome === "ok" && reply.outcome === "ok" && identical(last.response, reply.response)) {
+          return void inbox.expect(call.awaited);
+        }
+        const view = replyView(node, reply, "internal");
         sources.set(view, { node, reply });
-        if (reply.outcome === "ok") backers.add(node);
         inbox.add(index, view, call.awaited);
         return undefined;
       },

@@ -15,6 +15,10 @@ export class Inbox {
 
   add(index: number, reply: NodeReply, awaited: number): void {
     this.arrivals.push({ index, reply });
+    this.expect(awaited);
+  }
+
+  expect(awaited: number): void {
     this.awaited = awaited;
     this.#wake();
   }
@@ -81,20 +85,22 @@ export class ReplyStream implements Replies {
 
   async #gather(count: number | undefined): Promise<NodeReply[]> {
     const inbox = this.#inbox;
-    const kept: Inbox["arrivals"] = [];
-    for (let read = 0; kept.length !== count; ) {
+    // By node, since a streaming node's message replaces its last.
+    const kept = new Map<number, NodeReply>();
+    for (let read = 0; kept.size !== count; ) {
       const arrival = inbox.arrivals[read];
       if (arrival) {
         read++;
-        if (this.#keep(arrival.reply)) kept.push(arrival);
-      } else if (count !== undefined && kept.length + inbox.awaited < count) {
+        if (this.#keep(arrival.reply)) kept.set(arrival.index, arrival.reply);
+        else kept.delete(arrival.index);
+      } else if (count !== undefined && kept.size + inbox.awaited < count) {
         throw new QuorateError(
           "no_quorum",
-          `the policy needs ${count} suitable replies, and at most ${kept.length + inbox.awaited} can come`,
+          `the policy needs ${count} suitable replies, and at most ${kept.size + inbox.awaited} can come`,
         );
       } else if (inbox.awaited === 0) break;
       else await inbox.change();
     }
-    return kept.sort((a, b) => a.index - b.index).map(({ reply }) => reply);
+    return [...kept].sort(([a], [b]) => a - b).map(([, reply]) => reply);
   }
 }

@@ -11,11 +11,17 @@ import type { CallAnswer, Data, IncomingRequest, Message, NodeInfo, NodeReply } 
 
 // What users' code sees of the core's messages. Bytes are not enumerable, so a view can be part of an answer.
 
-function withMessage<T extends object>(fields: T, headers: HeaderList, body: Body): T & Message {
+/** `code` replaces that of an unreadable body's error, where the caller is not to blame for it. */
+function withMessage<T extends object>(fields: T, headers: HeaderList, body: Body, code?: ErrorCode): T & Message {
   let data: Data | undefined;
   const decode = (): Data => {
-    data ??= toData(body.value);
-    return data;
+    try {
+      data ??= toData(body.value);
+      return data;
+    } catch (error) {
+      if (!code || !(error instanceof QuorateError)) throw error;
+      throw new QuorateError(code, `a node's reply cannot be read: ${error.message}`);
+    }
   };
   return Object.defineProperties(fields, {
     headers: { value: { ...headerRecord(headers) }, enumerable: true },
@@ -40,7 +46,7 @@ export function requestView({ method, target, headers, body }: Request, params: 
   );
 }
 
-export function replyView(node: Node, reply: Reply): NodeReply {
+export function replyView(node: Node, reply: Reply, ifUnreadable?: ErrorCode): NodeReply {
   const { outcome, response } = reply;
   const fields = {
     node: nodeInfo(node),
@@ -48,7 +54,8 @@ export function replyView(node: Node, reply: Reply): NodeReply {
     status: response?.status,
     error: isVoiced(reply) ? undefined : reply.error,
   };
-  return withMessage(fields, response ? [...response.headers, ...response.trailers] : [], response?.body ?? Body.empty);
+  const headers = response ? [...response.headers, ...response.trailers] : [];
+  return withMessage(fields, headers, response?.body ?? Body.empty, ifUnreadable);
 }
 
 const answers = new WeakMap<object, () => Answer | QuorateError>();
@@ -57,7 +64,7 @@ const answers = new WeakMap<object, () => Answer | QuorateError>();
 export function answerView(answer: Answer, passOn: () => Answer | QuorateError = () => answer): CallAnswer {
   const { response, outcome, node, votes = 0, size = 0 } = answer;
   const fields = { outcome, status: response.status, node, votes, size };
-  const view = withMessage(fields, [...response.headers, ...response.trailers], response.body);
+  const view = withMessage(fields, [...response.headers, ...response.trailers], response.body, "internal");
   answers.set(view, passOn);
   return view;
 }

@@ -3,7 +3,7 @@ import { fingerprint, type Ignored } from "../message/json.js";
 import { isVoiced, type Reply, type Response } from "../message/reply.js";
 import type { Expression } from "../message/scope.js";
 import { Ballot, type Camp } from "./ballot.js";
-import { dependsOnBytesAlone, identical, meaningOf, meaningOrBytes } from "./meaning.js";
+import { dependsOnBytesAlone, identical, meaningOf } from "./meaning.js";
 import type { Policy, Question, Standing, Tally, Verdict } from "./policy.js";
 import type { Quorum, Voter } from "./quorum.js";
 
@@ -47,14 +47,11 @@ class AgreeTally implements Tally {
 
   cast(index: number, reply: Reply): Verdict | undefined {
     const claim = this.#claimOf[index];
-    if (!claim || reply.outcome !== "ok") {
-      this.#ballot.withhold(index, reply);
-      return this.#ballot.settle();
-    }
-    claim.camp = this.#ballot.support(index, reply, claim.camp);
-    if (!this.#ballot.holds(claim.camp)) return this.#ballot.settle();
-    this.#winner = claim;
-    return this.#ballot.answer(claim.camp);
+    if (claim && reply.outcome === "ok") {
+      claim.camp = this.#ballot.support(index, reply, claim.camp);
+      if (this.#ballot.holds(claim.camp)) this.#winner ??= claim;
+    } else this.#ballot.withhold(index, reply);
+    return this.#winner?.camp ? this.#ballot.answer(this.#winner.camp) : this.#ballot.settle();
   }
 
   expire(): Verdict {
@@ -83,9 +80,8 @@ class AgreeTally implements Tally {
     if (first && (!by || dependsOnBytesAlone(by)) && identical(first.response, response)) return first;
     let meaning: string | undefined;
     if (by) meaning = `${response.status} ${fingerprint(by.evaluate(this.#question.scopeOf(index, response)), ignore)}`;
-    // Even the first reply is inflated, so that one which inflates past the limit never votes.
-    else if (first || response.body.encoding !== undefined) meaning = meaningOf(response, ignore);
-    if (first) first.meaning ??= meaningOrBytes(first.response, ignore);
+    else if (first) meaning = meaningOf(response, ignore);
+    if (first) first.meaning ??= meaningOf(first.response, ignore);
     const known = first && this.#claims.find((claim) => claim.meaning === meaning);
     if (known) return known;
     const claim = { response, meaning, camp: undefined };

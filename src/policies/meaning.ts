@@ -24,18 +24,21 @@ function jsonOf(body: Body, ignored: Ignored): string | undefined {
   return json === undefined ? undefined : fingerprint(json, ignored);
 }
 
-/** Text that two responses share exactly when they say the same. Throws a QuorateError if it cannot be read. */
-export function meaningOf({ status, body }: Response, ignored: Ignored): string {
-  const json = jsonOf(body, ignored);
-  return json === undefined ? `${status} bytes ${body.plain.toString("latin1")}` : `${status} value ${json}`;
+function readable<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof QuorateError) return undefined;
+    throw error;
+  }
 }
 
-/** As `meaningOf`, where an unreadable body need not be an error: it then stands for itself. */
-export function meaningOrBytes(response: Response, ignored: Ignored): string {
-  try {
-    return meaningOf(response, ignored);
-  } catch (error) {
-    if (!(error instanceof QuorateError)) throw error;
-    return `${response.status} unreadable ${response.body.bytes.toString("latin1")}`;
-  }
+/**
+ * Text that two responses share exactly when they say the same. A body that cannot be decoded stands for its
+ * bytes: identical bodies are never decoded, so failing it would make the result depend on arrival order.
+ */
+export function meaningOf({ status, body }: Response, ignored: Ignored): string {
+  const json = readable(() => jsonOf(body, ignored));
+  if (json !== undefined) return `${status} value ${json}`;
+  return `${status} bytes ${(readable(() => body.plain) ?? body.bytes).toString("latin1")}`;
 }

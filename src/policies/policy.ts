@@ -32,7 +32,7 @@ export interface Tally {
   readonly takesEveryMessage?: boolean;
   /** Looks into a reply before it counts or gets a standing. A QuorateError thrown here fails that node. */
   admit?(index: number, reply: Reply): void;
-  /** Counts a node, once. Undefined means wait. */
+  /** Counts a node, once. Undefined means wait. An answer, once given, is given for every further node too. */
   cast(index: number, reply: Reply): Verdict | undefined;
   /** Time is up. */
   expire(): Verdict;

@@ -1,7 +1,7 @@
 import type { Answer } from "../message/answer.js";
 import { QuorateError } from "../message/error.js";
 import type { Ignored } from "../message/json.js";
-import { identical, meaningOrBytes } from "../policies/meaning.js";
+import { identical, meaningOf } from "../policies/meaning.js";
 import type { MirrorResult } from "./observer.js";
 
 type Result = Answer | QuorateError | undefined;
@@ -28,6 +28,6 @@ export class Comparison {
     if (!copy || copy instanceof QuorateError) return "failed";
     if (!ignore || !original || original instanceof QuorateError) return "uncompared";
     const [a, b] = [original.response, copy.response];
-    return identical(a, b) || meaningOrBytes(a, ignore) === meaningOrBytes(b, ignore) ? "same" : "different";
+    return identical(a, b) || meaningOf(a, ignore) === meaningOf(b, ignore) ? "same" : "different";
   }
 }

@@ -7,7 +7,7 @@ import type { Answer } from "../message/answer.js";
 import { QuorateError } from "../message/error.js";
 import type { Standing } from "../policies/policy.js";
 import { threshold } from "../policies/threshold.js";
-import { Repair } from "./repair.js";
+import { isRepairable, Repair } from "./repair.js";
 import type { Route } from "./route.js";
 
 const TRIAL = threshold("trial", 1);
@@ -46,7 +46,7 @@ export class FanOut implements CallEvents {
     this.#decidedAt = call.plan.resources.clock.now();
     if (result instanceof QuorateError) this.#noteTrouble();
     // Only `newest` and `agree` give replies a standing, and a caller may have picked another policy.
-    else if (repair && result.outcome === "ok" && call.legs.some((leg) => call.standingOf(leg))) {
+    else if (repair && isRepairable(call.order, result) && call.legs.some((leg) => call.standingOf(leg))) {
       this.#repair = new Repair(this.#route, repair, call, result);
     }
     if (this.#repair) this.#repair.start(this.#done);

@@ -10,6 +10,7 @@ import { ACCEPTED, multicast } from "../policies/multicast.js";
 import type { Policy } from "../policies/policy.js";
 import type { Stop } from "../support/clock.js";
 import { formatDuration } from "../support/units.js";
+import { withReadableCodings } from "./codings.js";
 import { Comparison } from "./comparison.js";
 import { FanOut } from "./fan-out.js";
 import type { OpenCall } from "./gateway.js";
@@ -173,10 +174,11 @@ export class Invocation implements CallContext, OpenCall {
       );
     }
     const markedSafe = translation?.readOnly && request.target === translation.request.target;
+    const opensReplies = mode === "correctable" || this.#route.schemaNeed(policy) !== "none";
     return {
       configuration,
       policy: mode === "multicast" ? multicast : policy,
-      request,
+      request: opensReplies ? withReadableCodings(request) : request,
       params,
       mode,
       readOnly: options.readOnly ?? (markedSafe || isSafe(request.method)),

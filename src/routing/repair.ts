@@ -17,6 +17,13 @@ const OF_THE_READ = /^(if-.*|range|prefer|idempotency-key)$/;
 const ONE_NODE = threshold("repair", "all");
 const UNHEEDED: CallEvents = { onResult() {} };
 
+/** Whether the answer is a whole value. That of a HEAD, a range, a 304 or a write would overwrite it with less. */
+export function isRepairable({ request, readOnly }: Order, { outcome, response }: Answer): boolean {
+  // gRPC reads and many searches are POSTs, whether or not they are marked as reads.
+  const reads = request.method === "POST" || (readOnly && request.method !== "HEAD" && request.method !== "OPTIONS");
+  return reads && outcome === "ok" && response.status < 300 && response.status !== 206;
+}
+
 /** Writes one call's winning reply back to the nodes that lack it. */
 export class Repair {
   readonly #route: Route;
@@ -65,7 +72,7 @@ export class Repair {
 
   /** Expressions see `reader` as the node where it is given, so that its index is the one of the read. */
   #plan(reader?: Leg): Plan {
-    const { plan, options, stamp } = this.#route;
+    const { plan, options } = this.#route;
     return {
       upstream: plan.upstream,
       resources: plan.resources,
@@ -76,7 +83,13 @@ export class Repair {
           options.observer.onRepair(outcome === "ok");
         },
       },
-      shape: (request, leg) => this.#write(stamp(request, reader ?? leg), reader ?? leg, this.#answer.response),
+      // It starts from the node's own read, so that it has the path and credentials that interceptors gave that.
+      shape: (request, leg) => {
+        const write = (read: Request | undefined): Request | undefined =>
+          read && this.#write(read, reader ?? leg, this.#answer.response);
+        const read = plan.shape ? plan.shape(request, reader ?? leg) : request;
+        return read instanceof Promise ? read.then(write) : write(read);
+      },
     };
   }
 

@@ -1,6 +1,5 @@
 import { Hedger } from "../call/hedger.js";
 import type { Lanes } from "../call/lanes.js";
-import type { Leg } from "../call/leg.js";
 import type { Mode, Plan } from "../call/plan.js";
 import type { Resources } from "../call/resources.js";
 import type { Metadata } from "../cluster/node.js";
@@ -9,7 +8,6 @@ import type { Interceptor } from "../interceptors/interceptor.js";
 import { expressionsIn, type ReadSecret } from "../interceptors/metadata.js";
 import type { SchemaNeed } from "../message/bridge.js";
 import type { Ignored } from "../message/json.js";
-import type { Request } from "../message/request.js";
 import { type Expression, inspection } from "../message/scope.js";
 import type { Policy } from "../policies/policy.js";
 import { metadataStep, nodeHooks } from "./node-hooks.js";
@@ -72,7 +70,6 @@ export class Route {
   readonly services: Services;
   readonly plan: Plan;
   readonly select: Selector;
-  readonly stamp: (request: Request, leg: Leg) => Request;
   readonly callHooks: readonly NonNullable<Interceptor["call"]>[];
   /** A hook may take time that the fan-out's own timer does not cover. */
   readonly waits: boolean;
@@ -87,7 +84,6 @@ export class Route {
     this.options = options;
     this.services = services;
     this.select = createSelector(select);
-    this.stamp = metadataStep(target, metadata, services.readSecret);
     this.plan = {
       upstream: target.upstream.name,
       resources: services.resources,
@@ -95,7 +91,7 @@ export class Route {
       lingerMs: options.lingerMs,
       hedger: minimal && new Hedger(minimal.hedgeMs),
       lanes: options.lanes,
-      ...nodeHooks(this.stamp, interceptors, success),
+      ...nodeHooks(metadataStep(target, metadata, services.readSecret), interceptors, success),
     };
     this.callHooks = interceptors.flatMap(({ call }) => call ?? []);
     this.waits = interceptors.some(({ waits }) => waits);
