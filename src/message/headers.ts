@@ -66,16 +66,17 @@ export function staysOnHop(name: string): boolean {
 /** Drops what stays on this hop, the headers that `Connection` lists included. */
 export function endToEnd(headers: HeaderList): string[] {
   const kept: string[] = [];
-  let listed: string[] | undefined;
+  let listed: Set<string> | undefined;
   for (let i = 0; i < headers.length; i += 2) {
     const name = headers[i] as string;
     const value = headers[i + 1] as string;
     if (!staysOnHop(name)) kept.push(name, value);
     else if (name === "connection" && value !== "keep-alive") {
-      listed = [...(listed ?? []), ...value.split(",").map((token) => token.trim().toLowerCase())];
+      listed ??= new Set();
+      for (const token of value.split(",")) listed.add(token.trim().toLowerCase());
     }
   }
-  return listed ? filterHeaders(kept, (name) => !listed.includes(name)) : kept;
+  return listed ? filterHeaders(kept, (name) => !listed.has(name)) : kept;
 }
 
 /** Whether a header describes the bytes of a body, and so is wrong once the body is replaced. */

@@ -24,6 +24,8 @@ interface Head {
   /** Undefined for a chunked body. */
   readonly length: number | undefined;
   readonly expects: boolean;
+  /** What RFC 9112 forbids and Node's parser lets through. */
+  readonly fault: string | undefined;
 }
 
 function readHead({ rawHeaders }: IncomingMessage): Head {
@@ -32,17 +34,23 @@ function readHead({ rawHeaders }: IncomingMessage): Head {
   let host: string | undefined;
   let length: number | undefined = 0;
   let expects = false;
+  let fault: string | undefined;
   for (let i = 0; i < rawHeaders.length; i += 2) {
     const name = (rawHeaders[i] as string).toLowerCase();
     const value = rawHeaders[i + 1] as string;
-    if (name === "host") host = value;
-    else if (name === "content-length") length = Number(value);
-    else if (name === "transfer-encoding") length = undefined;
-    else if (name === "expect") expects = true;
+    if (name === "host") {
+      if (host !== undefined) fault = "the request has more than one Host header";
+      host = value;
+    } else if (name === "content-length") length = Number(value);
+    else if (name === "transfer-encoding") {
+      if (value.toLowerCase() !== "chunked")
+        fault = "transfer-encoding must be chunked; compress with content-encoding";
+      length = undefined;
+    } else if (name === "expect") expects = true;
     else if (name.startsWith("quorate-")) controls = [...controls, name, value];
     else headers.push(name, value);
   }
-  return { headers: endToEnd(headers), controls, host, length, expects };
+  return { headers: endToEnd(headers), controls, host, length, expects, fault };
 }
 
 /** A client that takes the sidecar for a forward proxy names a host, which is never where the call goes. */
@@ -76,7 +84,9 @@ export function startHttpListener({ settings, gateway, clock, log }: HttpListene
   const checkToken = createTokenCheck(settings, clock, log);
   const shutsOutBrowsers = "host" in address && isLoopback(address.host) && token === undefined && !open && !tls?.ca;
 
-  function screen(incoming: IncomingMessage, { headers, controls, host, length = 0 }: Head): QuorateError | undefined {
+  function screen(incoming: IncomingMessage, head: Head): QuorateError | undefined {
+    const { headers, controls, host, length = 0, fault } = head;
+    if (fault) return new QuorateError("bad_request", fault);
     const stranger = shutsOutBrowsers
       ? (rebindingFault(host, incoming.socket.localPort ?? 0) ?? crossSiteFault(headers))
       : checkToken(headerValue(controls, "quorate-token"));

@@ -1,6 +1,7 @@
 import type { IncomingMessage } from "node:http";
 import { QuorateError } from "../../message/error.js";
 import type { Gateway } from "../../routing/gateway.js";
+import { Chunks } from "../../support/chunks.js";
 import { formatSize } from "../../support/units.js";
 
 export const bodyTooLarge = ({ limits }: Gateway): QuorateError =>
@@ -13,14 +14,13 @@ export function readBody(
   gateway: Gateway,
   done: (result: Buffer | QuorateError) => void,
 ): void {
-  let chunks: Buffer[] = [];
+  const chunks = new Chunks();
   /** A body of known length that comes in parts is copied into place, so that it is never held twice. */
   let whole: Buffer | undefined;
   let length = 0;
   const end = (result?: Buffer | QuorateError): void => {
     request.off("data", onData).off("end", onEnd).off("close", end);
     gateway.release(length);
-    chunks = [];
     if (result) done(result);
   };
   const onData = (chunk: Buffer): void => {
@@ -33,9 +33,9 @@ export function readBody(
     if (declared !== undefined && chunk.length < declared) {
       whole ??= Buffer.allocUnsafe(declared);
       chunk.copy(whole, length);
-    } else chunks.push(chunk);
+    } else chunks.add(chunk);
     length += chunk.length;
   };
-  const onEnd = (): void => end(whole ?? (chunks.length === 1 ? chunks[0] : Buffer.concat(chunks)));
+  const onEnd = (): void => end(whole ?? chunks.take());
   request.on("data", onData).on("end", onEnd).on("close", end);
 }

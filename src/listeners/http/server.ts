@@ -73,6 +73,20 @@ function createNodeServer(
   return [server, watchPems(tls, clock, log, (pems) => server.setSecureContext(pems))];
 }
 
+const queues = new WeakMap<Duplex, Set<ServerResponse>>();
+
+/** Node never closes a pipelined response whose connection ends before its turn, so its call would never be let go. */
+function closeWith(socket: Duplex, response: ServerResponse): void {
+  const queue = queues.get(socket) ?? new Set();
+  if (!queues.has(socket)) {
+    queues.set(socket, queue);
+    socket.once("close", () => {
+      for (const waiting of queue) if (!waiting.closed) waiting.destroy().emit("close");
+    });
+  }
+  queue.add(response.once("socket", () => queue.delete(response)));
+}
+
 const noSchemas = (): never => {
   throw new Error("no route has a schema");
 };
@@ -89,8 +103,11 @@ export async function startHttpServer(options: HttpServerOptions): Promise<Liste
   const [server, stopWatching] = createNodeServer(options, (request, response) => {
     open++;
     response.on("close", onClose);
+    if (!response.socket) closeWith(request.socket, response);
     route(request, response);
   });
+  // Node would silently drop every header after the thousandth, content-length included. Their size is the limit.
+  server.maxHeadersCount = 0;
   const app = fastify({
     ...options.fastify,
     serverFactory(handler) {

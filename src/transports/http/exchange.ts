@@ -14,7 +14,8 @@ const OUR_MISTAKES = new Set(["UND_ERR_INVALID_ARG", "UND_ERR_NOT_SUPPORTED", "E
 function describe(error: Error, status: number): string {
   const code = codeOf(error);
   if (code === "UND_ERR_HEADERS_OVERFLOW") return "the reply's headers are too large";
-  if (error.name === "HTTPParserError" || error.message === "bad response") return "the reply is not valid HTTP/1.1";
+  if (error.name === "HTTPParserError" || /^bad (response|upgrade)$/.test(error.message))
+    return "the reply is not valid HTTP/1.1";
   if (code === "UND_ERR_RES_CONTENT_LENGTH_MISMATCH" || (status > 0 && CLOSED.has(code ?? "")))
     return "the reply was cut off";
   return code === "UND_ERR_SOCKET" ? "connection closed with no reply" : causeOf(error);
@@ -25,7 +26,7 @@ export class Http1Exchange implements Dispatcher.DispatchHandler, Cancellable {
   readonly #pool: ConnectionPool;
   readonly #options: Dispatcher.DispatchOptions;
   readonly #exchange: Exchange;
-  readonly #buffer: ReplyBuffer;
+  #buffer: ReplyBuffer;
   /** Undefined once the exchange is over. */
   #connection: Connection | undefined;
   #abort: ((error: Error) => void) | undefined;
@@ -57,6 +58,11 @@ export class Http1Exchange implements Dispatcher.DispatchHandler, Cancellable {
     const connection = this.#connection;
     if (!connection) throw GIVEN_UP;
     if (this.#abort && !this.#exchange.readOnly) throw new Error("connection closed with no reply");
+    // A pipelined read is sent again when a neighbour is cancelled, even if part of its reply had come.
+    if (this.#status !== 0) {
+      this.#status = 0;
+      this.#buffer = new ReplyBuffer(this.#exchange);
+    }
     this.#abort = abort;
     this.#onReusedConnection = connection.reused;
     if (this.#pool.depth > 1) connection.batchWrites();
@@ -79,6 +85,9 @@ export class Http1Exchange implements Dispatcher.DispatchHandler, Cancellable {
   }
 
   onComplete(trailers: string[] | null): void {
+    // undici takes a reset for the end of a body that has no length. RFC 9112, 8 says that it is incomplete.
+    const reset = this.#connection?.socket?.errored;
+    if (reset) return void this.onError(reset);
     if (this.#connection) this.#connection.reused = true;
     // undici's types say strings, and it gives buffers.
     if (this.#release(true)) this.#respond((trailers ?? NONE) as RawHeaders);

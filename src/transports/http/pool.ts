@@ -6,6 +6,20 @@ import type { TransportOptions } from "../options.js";
 
 // undici's main module also loads fetch, WebSocket and caches, which cost 9 MB and are not used.
 const UndiciClient = requireDependency<typeof Client>("undici/lib/dispatcher/client.js");
+const { kParser } = requireDependency<{ kParser: symbol }>("undici/lib/core/symbols.js");
+
+interface Parser {
+  onHeadersComplete(status: number, upgrade: boolean, keepAlive: boolean): number;
+}
+
+/** undici drops the connection on a 100 that it did not ask for, which RFC 9110, 15.2 says to skip like any 1xx. */
+function skipContinue(socket: Socket): void {
+  const parser = (socket as unknown as Record<symbol, Parser | undefined>)[kParser];
+  const onHeaders = parser?.onHeadersComplete;
+  if (!onHeaders) return;
+  parser.onHeadersComplete = (status, upgrade, keepAlive) =>
+    onHeaders.call(parser, status === 100 ? 102 : status, upgrade, keepAlive);
+}
 
 const LARGEST_HEADERS = 32 * 1024;
 
@@ -32,6 +46,7 @@ export class Connection {
           this.socket = result;
           this.reused = false;
           connected(null, result);
+          skipContinue(result);
         });
       },
     });

@@ -1,5 +1,6 @@
 import { type Exchange, type Failure, NO_ROOM } from "../../cluster/transport.js";
 import { NO_BYTES } from "../../message/body.js";
+import { Chunks } from "../../support/chunks.js";
 import { formatSize } from "../../support/units.js";
 
 export const tooLarge = ({ limits }: Exchange): Failure => ({
@@ -18,7 +19,7 @@ export interface ReplySink {
 export class ReplyBuffer implements ReplySink {
   readonly #exchange: Exchange;
   #first: Buffer = NO_BYTES;
-  #chunks: Buffer[] | undefined;
+  #chunks: Chunks | undefined;
   #length = 0;
 
   constructor(exchange: Exchange) {
@@ -29,15 +30,20 @@ export class ReplyBuffer implements ReplySink {
     if (this.#length + chunk.length > this.#exchange.limits.body) return tooLarge(this.#exchange);
     if (!this.#exchange.reserve(chunk.length)) return NO_ROOM;
     if (this.#length === 0) this.#first = chunk;
-    else if (this.#chunks) this.#chunks.push(chunk);
-    else this.#chunks = [this.#first, chunk];
+    else {
+      if (!this.#chunks) {
+        this.#chunks = new Chunks();
+        this.#chunks.add(this.#first);
+      }
+      this.#chunks.add(chunk);
+    }
     this.#length += chunk.length;
     return undefined;
   }
 
   /** Joined only on demand, since most replies are never looked at. */
   get bytes(): Buffer {
-    if (this.#chunks) this.#first = Buffer.concat(this.#chunks, this.#length);
+    if (this.#chunks) this.#first = this.#chunks.take();
     this.#chunks = undefined;
     return this.#first;
   }
