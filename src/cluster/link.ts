@@ -20,6 +20,7 @@ export class Link {
   inFlight = 0;
   /** Of a request whose reply is awaited, and so would restore a suspected node. */
   lastSentAt = Number.NEGATIVE_INFINITY;
+  lastRepliedAt = Number.NEGATIVE_INFINITY;
   /** The latest fault was a failure to connect, so a connection is enough to show that it is over. */
   unreachable = false;
   readonly #open: (events: TransportEvents) => Transport;
@@ -71,6 +72,7 @@ export class Link {
 
   responded(response: Response, ms: number, now: number): void {
     this.detector.heard(now);
+    this.lastRepliedAt = now;
     this.unreachable = false;
     // A quick refusal is no evidence of speed.
     if (isUnavailable(response)) this.detector.fault(describeStatus(response));

@@ -10,6 +10,7 @@ import { ACCEPTED, multicast } from "../policies/multicast.js";
 import type { Policy } from "../policies/policy.js";
 import type { Stop } from "../support/clock.js";
 import { formatDuration } from "../support/units.js";
+import { shed } from "./backlog.js";
 import { withReadableCodings } from "./codings.js";
 import { Comparison } from "./comparison.js";
 import { FanOut } from "./fan-out.js";
@@ -138,6 +139,8 @@ export class Invocation implements CallContext, OpenCall {
     const configuration = route.select(route.options.target.upstream, this.scope(request));
     this.#guard(request, configuration);
     const order = this.#orderFor(request, configuration);
+    const refusal = shed(route.plan, order);
+    if (refusal) return void done(refusal);
     const unconfirmed = order.mode === "multicast" && route.options.confirm === false;
     this.correctable = order.mode === "correctable";
     if (this.correctable) this.#events.onStream?.();

@@ -8,7 +8,8 @@ const NODE_ROWS = 10;
 function stateBadges({ node, ailments }: Diagnosis): Child[] {
   const badges =
     ailments.length > 0 ? ailments.map(({ tone, word }) => badge(tone, word)) : [badge("good", node.state)];
-  return node.active ? badges : [...badges, badge("idle", node.tier ?? "inactive")];
+  const tier = node.tier === undefined ? [] : [badge("idle", node.tier)];
+  return [...badges, ...tier, typeof node.score === "number" ? note(` score ${figure(node.score)}`) : undefined];
 }
 
 const nodeColumns = (leader: string | null): Column<Diagnosis>[] => [

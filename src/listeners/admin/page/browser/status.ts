@@ -30,7 +30,9 @@ export interface NodeStatus {
   readonly zone?: string | null;
   readonly state: string;
   readonly active: boolean;
+  /** Only in a pool, as is `score`. */
   readonly tier?: string;
+  readonly score?: number | null;
   readonly latencyMs: number | null;
   readonly p50Ms: number | null;
   readonly p99Ms: number | null;
