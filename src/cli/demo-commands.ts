@@ -1,11 +1,13 @@
 import type { Command } from "commander";
+import { REPLICA_IDS } from "../demo/paxos/proposer.js";
+import type { PaxosReplicaOptions } from "../demo/paxos/replica.js";
 import { type ListenAddress, parseListenAddress } from "../support/address.js";
 import { causeOf } from "../support/causes.js";
 import { requireDependency } from "../support/commonjs.js";
 import { suggest } from "../support/text.js";
 import type { DemoFlags } from "./demo.js";
 
-const { InvalidArgumentError } = requireDependency<typeof import("commander")>("commander");
+const { InvalidArgumentError, Option } = requireDependency<typeof import("commander")>("commander");
 
 const JSON_HELP =
   "in place of the tour, print one line when all is ready: { http, admin, replicas: [{ id, pid, http }] }";
@@ -16,6 +18,11 @@ function toAddress(text: string): ListenAddress {
   } catch (error) {
     throw new InvalidArgumentError(causeOf(error));
   }
+}
+
+function toFolder(text: string): string {
+  if (text === "") throw new InvalidArgumentError("give a folder's path");
+  return text;
 }
 
 export function addDemoCommands(program: Command): void {
@@ -33,10 +40,30 @@ export function addDemoCommands(program: Command): void {
     .action(async () => (await import("./demo.js")).storage(demo.opts<DemoFlags>()));
 
   demo
+    .command("paxos")
+    .description("single-decree Paxos over gRPC, with a sidecar for each replica; --state FOLDER keeps the decision")
+    .option(
+      "--state <folder>",
+      "keep the acceptors' state here (default: a temporary folder, removed at the end)",
+      toFolder,
+    )
+    .action(async (_flags, command: Command) => (await import("./demo.js")).paxos(command.optsWithGlobals()));
+
+  demo
     .command("replica")
     .description("one storage replica alone, in memory: GET and PUT /kv/KEY, and GET /healthz")
     .requiredOption("--listen <address>", "where to listen, such as 127.0.0.1:8081 or 0.0.0.0:8080", toAddress)
-    .action(async ({ listen }: { listen: ListenAddress }) => (await import("./demo.js")).replica(listen));
+    .action(async ({ listen }: { listen: ListenAddress }) => (await import("./demo.js")).storageReplica(listen));
+
+  demo
+    .command("paxos-replica")
+    .description("one Paxos replica alone, as for starting a killed one again")
+    .addOption(new Option("--id <id>", "its node id in config/paxos.yaml").choices(REPLICA_IDS).makeOptionMandatory())
+    .requiredOption("--listen <address>", "where to serve gRPC", toAddress)
+    .requiredOption("--sidecar <address>", "its sidecar's gRPC listener", toAddress)
+    .requiredOption("--admin <address>", "its sidecar's admin listener", toAddress)
+    .requiredOption("--state <folder>", "where its acceptor keeps ID.json", toFolder)
+    .action(async (options: PaxosReplicaOptions) => (await import("./demo.js")).paxosReplica(options));
 
   // Set last, since a subcommand inherits it.
   demo.allowExcessArguments().action(async (flags: DemoFlags) => {

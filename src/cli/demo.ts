@@ -1,11 +1,17 @@
 import { Children } from "../demo/children.js";
-import type { Demo } from "../demo/demo.js";
+import type { Demo, Replica } from "../demo/demo.js";
+import { startPaxosDemo } from "../demo/paxos/demo.js";
+import type { PaxosReplicaOptions } from "../demo/paxos/replica.js";
 import { stopSignal } from "../demo/stop-signal.js";
 import { startStorageDemo } from "../demo/storage/demo.js";
 import type { ListenAddress } from "../support/address.js";
 
 export interface DemoFlags {
   readonly json?: boolean;
+}
+
+export interface PaxosFlags extends DemoFlags {
+  readonly state?: string;
 }
 
 async function runDemo(start: (children: Children) => Promise<Demo>, { json }: DemoFlags): Promise<void> {
@@ -25,11 +31,22 @@ async function runDemo(start: (children: Children) => Promise<Demo>, { json }: D
 
 export const storage = (flags: DemoFlags): Promise<void> => runDemo(startStorageDemo, flags);
 
-export async function replica(address: ListenAddress): Promise<void> {
+export const paxos = ({ state, ...flags }: PaxosFlags): Promise<void> =>
+  runDemo((children) => startPaxosDemo(children, state), flags);
+
+const log = (msg: string, fields?: object): void =>
+  console.log(JSON.stringify({ level: "info", time: new Date(), ...fields, msg }));
+
+async function runReplica(protocol: "http" | "grpc", start: () => Promise<Replica>): Promise<void> {
   const stopped = stopSignal();
-  const { startStorageReplica } = await import("../demo/storage/replica.js");
-  const running = await startStorageReplica(address);
-  console.log(JSON.stringify({ level: "info", msg: "listening", http: running.address }));
+  const running = await start();
+  log("listening", { [protocol]: running.address });
   await stopped;
   await running.close();
 }
+
+export const storageReplica = (address: ListenAddress): Promise<void> =>
+  runReplica("http", async () => (await import("../demo/storage/replica.js")).startStorageReplica(address));
+
+export const paxosReplica = (options: PaxosReplicaOptions): Promise<void> =>
+  runReplica("grpc", async () => (await import("../demo/paxos/replica.js")).startPaxosReplica(options, log));

@@ -13,9 +13,11 @@ export type Environment = Readonly<Record<string, string>>;
 
 export interface Launch {
   readonly name: string;
-  readonly script: URL;
+  /** The arguments of `quorate`. */
   readonly args: readonly string[];
   readonly env?: Environment;
+  /** Hears the message of each later log line. */
+  readonly onLog?: (message: string) => void;
 }
 
 export interface Child {
@@ -38,17 +40,17 @@ const eachLine = (input: Readable | null, hear: (line: string) => void): void =>
 /** The processes of one demo. */
 export class Children {
   readonly #running = new Map<ChildProcess, Promise<void>>();
-  readonly #tell: (news: string) => void;
+  readonly tell: (news: string) => void;
   #stopping = false;
 
   constructor(tell: (news: string) => void) {
-    this.#tell = tell;
+    this.tell = tell;
   }
 
   /** Resolves once the process listens, and rejects with its last words if it ends before that. */
-  start({ name, script, args, env }: Launch): Promise<Child> {
+  start({ name, args, env, onLog }: Launch): Promise<Child> {
     if (this.#stopping) return Promise.reject(new PlainError("the demo is stopping"));
-    const child = fork(script, args, {
+    const child = fork(QUORATE, args, {
       env: { ...process.env, ...env },
       execArgv: ["--import", LIFELINE.href],
       stdio: ["ignore", "pipe", "pipe", "ipc"],
@@ -59,9 +61,10 @@ export class Children {
     return new Promise((resolve, reject) => {
       const lastWords: string[] = [];
       let listening = false;
-      eachLine(child.stderr, (line) => (listening ? this.#tell(`${name}: ${line}`) : lastWords.push(line)));
+      eachLine(child.stderr, (line) => (listening ? this.tell(`${name}: ${line}`) : lastWords.push(line)));
       eachLine(child.stdout, (line) => {
         const log = parseLog(line);
+        if (listening) onLog?.(String(log.msg));
         if (log.msg !== "listening") return;
         listening = true;
         resolve({ pid: child.pid as number, addresses: log as Child["addresses"] });
@@ -71,7 +74,7 @@ export class Children {
         this.#running.delete(child);
         const how = signal ?? `exit status ${status}`;
         if (!listening) reject(new PlainError(`${name} did not start: ${lastWords.join("\n") || how}`));
-        else if (!this.#stopping) this.#tell(`${name} (pid ${child.pid}) has ended: ${how}`);
+        else if (!this.#stopping) this.tell(`${name} (pid ${child.pid}) has ended: ${how}`);
       });
     });
   }

@@ -11,3 +11,12 @@ export interface Demo {
   /** What is running, and commands to paste. */
   readonly tour: string;
 }
+
+/** A replica in this process. */
+export interface Replica {
+  readonly address: string;
+  close(): Promise<void>;
+}
+
+/** Ends each answer with a line break, and shows errors but no progress. */
+export const CURL = String.raw`curl -sS -w '\n'`;

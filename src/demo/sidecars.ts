@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { createServer } from "node:net";
 import { fileURLToPath } from "node:url";
-import { type Child, type Children, type Environment, QUORATE } from "./children.js";
+import type { Child, Children, Environment } from "./children.js";
 
 export const ANY_PORT = "127.0.0.1:0";
 
@@ -31,7 +31,7 @@ export async function startSidecar(children: Children, { name, config, env, port
   const startOn = async (choose: (port: number) => Promise<string> | string): Promise<Child> => {
     const listeners: Record<string, string> = {};
     for (const [variable, port] of Object.entries(ports)) listeners[variable] = await choose(port);
-    return children.start({ name, script: QUORATE, args: ["run", "--config", config], env: { ...env, ...listeners } });
+    return children.start({ name, args: ["run", "--config", config], env: { ...env, ...listeners } });
   };
   // Another process may take a port between the check and the start.
   return startOn(portOrAny).catch(() => startOn(() => ANY_PORT));

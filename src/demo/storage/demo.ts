@@ -1,12 +1,11 @@
-import { type Children, QUORATE } from "../children.js";
-import type { Demo, Summary } from "../demo.js";
+import type { Children } from "../children.js";
+import { CURL, type Demo, type Summary } from "../demo.js";
 import { ANY_PORT, configPath, startSidecar } from "../sidecars.js";
 
 const CONFIG = configPath("storage.yaml");
 
 function tourOf({ http, admin, replicas }: Summary): string {
   const last = replicas.at(-1);
-  const curl = String.raw`curl -sS -w '\n'`;
   return `Three storage replicas are running behind one sidecar.
 
   sidecar      http://${http}
@@ -15,20 +14,20 @@ function tourOf({ http, admin, replicas }: Summary): string {
 ${replicas.map(({ id, pid, http }) => `  replica ${id}   http://${http}  pid ${pid}`).join("\n")}
 
 In another terminal, write to a majority and read the newest value back:
-  ${curl} -X PUT http://${http}/kv/greeting -d '{"value": "hello"}'
-  ${curl} -i http://${http}/kv/greeting
+  ${CURL} -X PUT http://${http}/kv/greeting -d '{"value": "hello"}'
+  ${CURL} -i http://${http}/kv/greeting
 
 A correctable read gives a first answer at once, and firmer ones as replicas reply:
   curl -sSN http://${http}/live/greeting
 
 Multicast a note. Then make ${last?.id} lie about it, and see the other two outvote it:
-  ${curl} -X PUT http://${http}/notes/motto -d '{"value": "the truth"}'
-  ${curl} -X PUT http://${last?.http}/notes/motto -d '{"value": "a lie"}'
-  ${curl} -i http://${http}/notes/motto
+  ${CURL} -X PUT http://${http}/notes/motto -d '{"value": "the truth"}'
+  ${CURL} -X PUT http://${last?.http}/notes/motto -d '{"value": "a lie"}'
+  ${CURL} -i http://${http}/notes/motto
 
 Kill a replica, and the answer is still right. Kill a second, and the error says what is missing:
   kill ${last?.pid}
-  ${curl} http://${http}/kv/greeting
+  ${CURL} http://${http}/kv/greeting
 
 Ctrl-C stops everything.`;
 }
@@ -37,7 +36,7 @@ export async function startStorageDemo(children: Children): Promise<Demo> {
   const replicas = await Promise.all(
     ["r1", "r2", "r3"].map(async (id) => {
       const args = ["demo", "replica", "--listen", ANY_PORT];
-      const { pid, addresses } = await children.start({ name: `replica ${id}`, script: QUORATE, args });
+      const { pid, addresses } = await children.start({ name: `replica ${id}`, args });
       return { id, pid, http: addresses.http };
     }),
   );

@@ -2,6 +2,7 @@ import { type FastifyError, fastify } from "fastify";
 import { formatListenAddress, type ListenAddress } from "../../support/address.js";
 import { causeOf } from "../../support/causes.js";
 import { PlainError } from "../../support/plain-error.js";
+import type { Replica } from "../demo.js";
 import { isAbove, parseWrite, Refusal, type Version } from "./entry.js";
 
 /** Half of a sidecar's default `limits.body`, so that whatever is stored can be read back. */
@@ -9,18 +10,13 @@ const LARGEST_BODY = 8 * 1024 * 1024;
 const LONGEST_KEY = 16 * 1024;
 const CLOSE_GRACE_MS = 1000;
 
-export interface StorageReplica {
-  readonly address: string;
-  close(): Promise<void>;
-}
-
 interface Keyed {
   Params: { key: string };
   Body: Buffer | undefined;
 }
 
 /** A key-value store in memory, which knows nothing of other replicas or of quorate. */
-export async function startStorageReplica(address: ListenAddress): Promise<StorageReplica> {
+export async function startStorageReplica(address: ListenAddress): Promise<Replica> {
   const app = fastify({ bodyLimit: LARGEST_BODY, routerOptions: { maxParamLength: LONGEST_KEY } });
   app.removeAllContentTypeParsers();
   app.addContentTypeParser("*", { parseAs: "buffer" }, (_request, body, done) => done(null, body));

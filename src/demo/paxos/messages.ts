@@ -1,0 +1,41 @@
+// The messages of config/paxos.proto.
+
+export interface Round {
+  readonly rnd: number;
+}
+
+export interface Vote extends Round {
+  readonly val: string;
+}
+
+/** All that an acceptor knows, which is also what it promises. */
+export interface AcceptorState extends Round {
+  readonly vrnd: number;
+  readonly vval: string;
+}
+
+/** The service as a proposer calls it: each method is a quorum call, and rejects if there is no quorum. */
+export interface Quorum {
+  Ping(request: object): Promise<Round>;
+  Prepare(request: Round): Promise<AcceptorState>;
+  Accept(request: Vote): Promise<Vote>;
+  Commit(request: Vote): Promise<object>;
+}
+
+/** A replica's no, by the name of its gRPC status. */
+export class Refusal extends Error {
+  readonly status: "INVALID_ARGUMENT" | "FAILED_PRECONDITION";
+
+  constructor(status: Refusal["status"], message: string) {
+    super(message);
+    this.status = status;
+  }
+}
+
+const LARGEST_VALUE = 1024 * 1024;
+
+/** A field that was left out reads as empty, and a slip like that must not be decided for ever. */
+export function checkValue(field: string, value: string): void {
+  if (value === "") throw new Refusal("INVALID_ARGUMENT", `${field} is empty; give the value to propose`);
+  if (Buffer.byteLength(value) > LARGEST_VALUE) throw new Refusal("INVALID_ARGUMENT", `${field} is over 1MiB`);
+}
