@@ -88,7 +88,8 @@ function failureOf(source: string, error: unknown): QuorateError {
   const summary = error instanceof SyntaxError ? "the text is not valid JSON" : summaryOf(error);
   const cause = summary.replace(
     /^(No such key|Invalid [\w ]+|\w+ overflow|bool\(\) conversion error): (.*)$/s,
-    (whole, kind: string, text: string) => (source.includes(text) || text.startsWith("index out of") ? whole : kind),
+    (whole, kind: string, text: string) =>
+      source.includes(text) ? whole : text.startsWith("index out of") ? "index out of bounds" : kind,
   );
   const code = error instanceof QuorateError ? error.code : "bad_request";
   return new QuorateError(code, `\`${source}\` failed: ${cause}`);
