@@ -14,8 +14,8 @@ const filtered = (nodes: readonly Listed[], where: Expression | undefined): read
 
 /** The nodes of an upstream that no discovery feeds. */
 function listedIn(name: string, upstreams: Upstreams): readonly Listed[] {
-  const { nodes, from = [], except = [], where } = upstreams[name] ?? {};
-  if (nodes) return nodes.map((node) => ({ ...node, place: placeOf(parseAddress(node.address)) }));
+  const { nodes, from = [], except = [], where, tls } = upstreams[name] ?? {};
+  if (nodes) return nodes.map((node) => ({ ...node, place: placeOf(parseAddress(node.address, tls !== undefined)) }));
   const members = new Members(except.flatMap((other) => listedIn(other, upstreams)));
   return filtered(
     from.flatMap((other) => listedIn(other, upstreams)).filter((node) => members.admit(node)),
@@ -55,7 +55,8 @@ export function quorumFault(
   select?: Selection,
 ): string | undefined {
   const lineage = lineageOf(name, upstreams, "all");
-  if (!lineage) return undefined;
+  // An upstream with no source of nodes is a mistake of its own.
+  if (!lineage?.every(({ nodes, discovery, from }) => nodes ?? discovery ?? from?.length)) return undefined;
   if (lineage.every(({ discovery }) => !discovery)) return unreachable(quorum, name, upstreams, select);
   const counted = select === "leader" || select?.count !== undefined;
   if (typeof quorum !== "number" && !counted && !isSized(name, upstreams)) {

@@ -1,4 +1,4 @@
-import { parseAddress } from "../support/address.js";
+import { parseAddress, placeOf } from "../support/address.js";
 import { lineageOf, ownProtocol, protocolsOf, type Upstreams } from "./lineage.js";
 import type { KeyPath, Mistake } from "./mistakes.js";
 import { speaksProtobuf, type UpstreamSettings } from "./schema/upstreams.js";
@@ -44,8 +44,15 @@ function checkPrimary(upstream: UpstreamSettings, complain: Complain): void {
   if (upstream.schema === "reflection" && !speaksProtobuf(protocol)) {
     complain(["schema"], "HTTP nodes have no reflection; give a descriptor set or .proto files");
   }
+  const places = new Set<string>();
   nodes.forEach(({ address }, i) => {
-    const { secure, basePath } = parseAddress(address);
+    const parsed = parseAddress(address, tls !== undefined);
+    const { secure, basePath } = parsed;
+    // Only here is it known that an address with no port means 443.
+    const place = placeOf(parsed);
+    if (places.has(place))
+      complain(["nodes", i], `${place} is listed already, and would vote twice; list each node once`);
+    places.add(place);
     if (tls && secure === false)
       complain(["nodes", i], "the upstream has tls, so this address must be https:// or have no scheme");
     if (basePath && speaksProtobuf(protocol)) complain(["nodes", i], "a gRPC or Gorums node cannot have a base path");

@@ -2,12 +2,15 @@ import type { Document } from "yaml";
 import { causeOf } from "../support/causes.js";
 import { requireDependency } from "../support/commonjs.js";
 import type { KeyPath, Mistake, Place } from "./mistakes.js";
+import { checkStructure } from "./structure.js";
 
 const { isAlias, isMap, isNode, isPair, isScalar, isSeq, LineCounter, parseDocument, visit } =
   requireDependency<typeof import("yaml")>("yaml");
 
-/** The yaml library's measure of how far aliases multiply. It stops a "billion laughs". */
-const MOST_ALIAS_USES = 10_000;
+/** `$${` is an escape. Otherwise `${` starts a variable, whose name is absent if it is not one of the two forms. */
+const VARIABLE = /\$(\$)\{|\$\{(?:([A-Za-z_]\w*)(?::-((?:[^}$]|\$(?!\{)){0,4096}))?\})?/g;
+
+const TOO_DEEP = "the file is nested too deeply";
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 
@@ -19,17 +22,16 @@ export interface ReadDocument {
   locate(path: KeyPath, atKey?: boolean): Place;
 }
 
-function substitute(text: string, environment: Environment, onUnset: (name: string) => void): string {
-  return text.replace(
-    /\$(\$?)\{([A-Za-z_]\w*)(?::-([^}]*))?\}/g,
-    (whole, escaped: string, name: string, fallback?: string) => {
-      if (escaped) return whole.slice(1);
-      const value = Object.hasOwn(environment, name) ? environment[name] : undefined;
-      if (fallback !== undefined) return value || fallback;
-      if (value === undefined) onUnset(name);
-      return value ?? whole;
-    },
-  );
+function substitute(text: string, environment: Environment, complain: (message: string) => void): string {
+  return text.replace(VARIABLE, (whole, escaped?: string, name?: string, fallback?: string) => {
+    if (escaped) return whole.slice(1);
+    const value = name !== undefined && Object.hasOwn(environment, name) ? environment[name] : undefined;
+    if (fallback !== undefined) return value || fallback;
+    if (name === undefined) complain(`write a variable as \${NAME} or \${NAME:-default}, and a literal \${ as $\${`);
+    else if (value === undefined)
+      complain(`the variable ${name} is not set; set it, or give a default as in \${${name}:-value}`);
+    return value ?? whole;
+  });
 }
 
 function pathTo(node: unknown, ancestors: readonly unknown[]): KeyPath {
@@ -62,8 +64,7 @@ function offsetOf(document: Document, path: KeyPath, atKey: boolean): number {
 function syntaxAdvice(code: string, message: string): string {
   if (code === "TAB_AS_INDENT") return "YAML cannot be indented with tabs; use spaces";
   if (code === "MULTIPLE_DOCS") return "the file holds more than one YAML document; keep one";
-  if (code === "DUPLICATE_KEY") return "this key is given twice; keep one";
-  if (code === "RESOURCE_EXHAUSTION") return "the file is nested too deeply";
+  if (code === "RESOURCE_EXHAUSTION") return TOO_DEEP;
   const quote = /nested mappings|flow/i.test(message) ? '; quote a value that holds ": ", a bracket or a brace' : "";
   return `not valid YAML: ${message.split("\n")[0]}${quote}`;
 }
@@ -79,7 +80,13 @@ export function readDocument(text: string, environment?: Environment): ReadDocum
   // A last "---" or "..." with nothing after it starts no second document.
   const source = text.replace(/\r\n?/g, "\n").replace(/\n(?:---|\.\.\.)\s{0,100}$/, "\n");
   try {
-    const document = parseDocument(source, { lineCounter: lines, merge: true, prettyErrors: false, logLevel: "error" });
+    const document = parseDocument(source, {
+      lineCounter: lines,
+      merge: true,
+      uniqueKeys: false,
+      prettyErrors: false,
+      logLevel: "error",
+    });
     const locate = (path: KeyPath, atKey = false): Place => placeAt(offsetOf(document, path, atKey));
     for (const { code, message, pos } of [
       ...document.errors,
@@ -88,40 +95,34 @@ export function readDocument(text: string, environment?: Environment): ReadDocum
       const advice =
         code === "TAG_RESOLVE_FAILED" ? "a value that starts with ! must be quoted" : syntaxAdvice(code, message);
       const place = placeAt(pos[0]);
-      if (!mistakes.some((other) => other.place?.line === place.line))
-        mistakes.push({ path: [], message: advice, place });
+      if (mistakes.at(-1)?.place?.line !== place.line) mistakes.push({ path: [], message: advice, place });
+    }
+    if (mistakes.length === 0) {
+      checkStructure(document.contents, ({ range }, message) => {
+        mistakes.push({ path: [], message, place: placeAt(range?.[0] ?? 0) });
+      });
     }
     if (mistakes.length > 0) return { data: undefined, broken: true, mistakes, locate };
     visit(document, {
-      Alias(_key, alias) {
-        if (alias.resolve(document)) return;
-        const message = `there is no anchor &${alias.source}; a value that starts with * must be quoted`;
-        mistakes.push({ path: [], message, place: placeAt(alias.range?.[0] ?? 0) });
-      },
       Scalar(key, scalar, ancestors) {
         const { value, source: spelled } = scalar;
         if (typeof value === "string" && key !== "key" && environment && value.includes("${")) {
-          scalar.value = substitute(value, environment, (name) => {
-            const message = `the variable ${name} is not set; set it, or give a default as in \${${name}:-value}`;
+          scalar.value = substitute(value, environment, (message) => {
             mistakes.push({ path: pathTo(scalar, ancestors), message });
           });
         } else if (
           typeof value === "number" &&
           String(value) !== spelled &&
-          !pathTo(scalar, ancestors).includes("options")
+          !ancestors.some((each) => isPair(each) && isScalar(each.key) && each.key.value === "options")
         ) {
           // An id of 007 or a header of 1.10 must stay as it was written. Keys that want a number read text too.
           scalar.value = spelled;
         }
       },
     });
-    const broken = mistakes.some(({ place }) => place);
-    return { data: broken ? undefined : document.toJS({ maxAliasCount: MOST_ALIAS_USES }), broken, mistakes, locate };
+    return { data: document.toJS({ maxAliasCount: -1 }), broken: false, mistakes, locate };
   } catch (error) {
-    const cause = causeOf(error);
-    const message = /alias count/i.test(cause)
-      ? "its aliases multiply into too large a document"
-      : `not valid YAML: ${cause}`;
+    const message = error instanceof RangeError ? TOO_DEEP : `not valid YAML: ${causeOf(error)}`;
     const place = { line: 1, column: 1 };
     return { data: undefined, broken: true, mistakes: [{ path: [], message, place }], locate: () => place };
   }

@@ -38,7 +38,7 @@ async function validate(given: unknown, folder: string, extraCheck?: ExtraCheck)
       },
     ];
   }
-  const data = Object.fromEntries(Object.entries(given).filter(([key]) => !key.startsWith("x-")));
+  const data = Object.fromEntries(Object.entries(given).filter(([key]) => !key.startsWith("x-") && key !== "$schema"));
   const namesIn = (key: string): string[] => (isMapping(data[key]) ? Object.keys(data[key]) : []);
   const context = {
     folder,

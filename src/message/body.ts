@@ -45,6 +45,15 @@ function inflate(bytes: Buffer, coding: string, maxOutputLength: number): Buffer
   throw new QuorateError("bad_request", "the body's content-encoding is not gzip, deflate or br");
 }
 
+/** A label that no standard knows, such as utf8mb4, is taken for UTF-8, which wrong bytes seldom pass for. */
+function decoderFor(charset: string | undefined): typeof utf8 {
+  try {
+    return charset && !/^utf-?8$/i.test(charset) ? new TextDecoder(charset, { fatal: true }) : utf8;
+  } catch {
+    return utf8;
+  }
+}
+
 /** Bytes as they were sent, decoded only when something looks inside, and then once. */
 export class Body {
   static readonly empty: Body = new Body(NO_BYTES, UNLIMITED);
@@ -121,7 +130,7 @@ export class Body {
     else if (plain[0] === 0xfe && plain[1] === 0xff) charset = "utf-16be";
     else if (plain[0] === 0xef && plain[1] === 0xbb) charset = undefined;
     try {
-      return (charset && !/^utf-?8$/i.test(charset) ? new TextDecoder(charset, { fatal: true }) : utf8).decode(plain);
+      return decoderFor(charset).decode(plain);
     } catch {
       return undefined;
     }

@@ -1,4 +1,4 @@
-import { requireDependency } from "../support/commonjs.js";
+import { getHeapStatistics } from "node:v8";
 import { Decimal } from "./decimal.js";
 import { QuorateError } from "./error.js";
 import { isObject, isUnset, setField, type Value } from "./value.js";
@@ -7,8 +7,8 @@ import { isObject, isUnset, setField, type Value } from "./value.js";
 const NEEDS_EXACT_NUMBERS = /(?:^|[:,[])\s*-?\d(?:[\d.]{15}|[\d.]*[eE]|\d*\.0+(?!\d))/;
 /** Converting digits to a bigint takes quadratic time. */
 const LONGEST_NUMBER = 4096;
-
-let losslessJson: typeof import("lossless-json") | undefined;
+/** Parsed and compared, a value takes far more room than its text, and a call holds several replies. */
+const MOST_VALUES = Math.floor(getHeapStatistics().heap_size_limit / 1024);
 
 function parseNumber(text: string): Value {
   if (text.length > LONGEST_NUMBER) {
@@ -20,55 +20,86 @@ function parseNumber(text: string): Value {
   return Number.isFinite(double) && new Decimal(String(double)).compare(exact) === 0 ? double : exact;
 }
 
-/** Counts brackets outside strings before anything recurses into them. */
-function checkDepth(text: string, maxDepth: number): void {
-  if (text.length <= maxDepth * 2) return;
-  let depth = 0;
-  let quoted = false;
-  for (let i = 0; i < text.length; i++) {
-    const char = text[i];
-    if (quoted) {
-      if (char === "\\") i++;
-      else if (char === '"') quoted = false;
-    } else if (char === '"') quoted = true;
-    else if (char === "]" || char === "}") depth--;
-    else if ((char === "[" || char === "{") && ++depth > maxDepth) {
-      throw new QuorateError("too_large", `the body is nested deeper than limits.depth (${maxDepth})`);
-    }
-  }
+/** The index of the quote that ends the string which starts at `at`. */
+function stringEnd(text: string, at: number): number {
+  let end = at + 1;
+  while (end < text.length && text[end] !== '"') end += text[end] === "\\" ? 2 : 1;
+  return end;
 }
 
-function withBigInts(value: Value): Value {
-  if (typeof value === "number") return Number.isInteger(value) ? BigInt(value) : value;
+/** Counts brackets and commas outside strings before anything is built from them. */
+function checkShape(text: string, maxDepth: number): void {
+  if (text.length <= maxDepth * 2) return;
+  let depth = 0;
+  let values = 0;
+  for (let i = 0; i < text.length; i++) {
+    const char = text[i];
+    if (char === '"') i = stringEnd(text, i);
+    else if (char === ",") values++;
+    else if (char === "]" || char === "}") depth--;
+    else if (char === "[" || char === "{") {
+      values++;
+      if (++depth > maxDepth)
+        throw new QuorateError("too_large", `the body is nested deeper than limits.depth (${maxDepth})`);
+    }
+  }
+  if (values > MOST_VALUES)
+    throw new QuorateError("too_large", `the body holds over ${MOST_VALUES} values, too many for the sidecar's heap`);
+}
+
+function mapNumbers(value: Value, map: (number: number) => Value): Value {
+  if (typeof value === "number") return map(value);
   if (typeof value !== "object" || value === null) return value;
   if (Array.isArray(value)) {
-    for (let i = 0; i < value.length; i++) value[i] = withBigInts(value[i] as Value);
+    for (let i = 0; i < value.length; i++) value[i] = mapNumbers(value[i] as Value, map);
     return value;
   }
   const object = value as Record<string, Value>;
   for (const key in object) {
     const field = object[key] as Value;
-    if (typeof field === "number") setField(object, key, withBigInts(field));
-    else withBigInts(field);
+    if (typeof field === "number") setField(object, key, map(field));
+    else mapNumbers(field, map);
   }
   return value;
 }
 
+const integerOrDouble = (number: number): Value => (Number.isInteger(number) ? BigInt(number) : number);
+
+/** Gives JSON.parse each number's position in place of the number, and then reads its digits there. `text` is valid. */
+function parseExactly(text: string): Value {
+  const number = /-?\d[\d.eE+-]*/y;
+  const spelledAt = (at: number): string | undefined => {
+    number.lastIndex = at;
+    return number.exec(text)?.[0];
+  };
+  const parts: (string | number)[] = [];
+  let copied = 0;
+  for (let i = 0; i < text.length; i++) {
+    const char = text[i] as string;
+    if (char === '"') i = stringEnd(text, i);
+    else if (char === "-" || (char >= "0" && char <= "9")) {
+      parts.push(text.slice(copied, i), i);
+      copied = i + (spelledAt(i) as string).length;
+      i = copied - 1;
+    }
+  }
+  return mapNumbers(JSON.parse(parts.join("") + text.slice(copied)) as Value, (at) =>
+    parseNumber(spelledAt(at) as string),
+  );
+}
+
 /** Parses JSON with no digit lost. The last of a repeated key wins, as in JSON.parse. */
 export function parseJson(text: string, maxDepth: number): Value {
-  checkDepth(text, maxDepth);
+  checkShape(text, maxDepth);
+  let rounded: Value;
   try {
-    // JSON.parse goes first in any case, so that one grammar decides what is valid.
-    const rounded = JSON.parse(text) as Value;
-    if (!NEEDS_EXACT_NUMBERS.test(text)) return withBigInts(rounded);
-    losslessJson ??= requireDependency<typeof import("lossless-json")>("lossless-json");
-    return losslessJson.parse(text, null, { parseNumber, onDuplicateKey: ({ newValue }) => newValue }) as Value;
+    rounded = JSON.parse(text) as Value;
   } catch (error) {
-    if (error instanceof QuorateError) throw error;
     // The parser's own message quotes the body, which must not reach a log.
-    const position = /position (\d+)/.exec(String(error))?.[1];
+    const position = /JSON at position (\d+)(?: \(line \d+ column \d+\))?$/.exec(String(error))?.[1];
     throw new QuorateError("bad_request", `the body is not valid JSON${position ? ` (at character ${position})` : ""}`);
   }
+  return NEEDS_EXACT_NUMBERS.test(text) ? parseExactly(text) : mapNumbers(rounded, integerOrDouble);
 }
 
 const base64 = (bytes: Uint8Array): string => `"${Buffer.from(bytes).toString("base64")}"`;

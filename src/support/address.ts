@@ -1,4 +1,4 @@
-import { isIPv6 } from "node:net";
+import { isIPv4, isIPv6 } from "node:net";
 
 /** Where a node is. */
 export interface Address {
@@ -23,10 +23,14 @@ export function parseAddress(text: string, tlsByDefault = false): Address {
   if (rest.includes("@")) throw new Error("an address cannot hold credentials; put them in metadata");
   if (/[?#]/.test(rest)) throw new Error("an address cannot have a query or a fragment");
   if (isIPv6(rest)) throw new Error("put an IPv6 address in brackets, as in [::1]:8080");
+  if (/^unix:\D/i.test(rest)) throw new Error("a node is reached over TCP; only a listener can be a Unix socket");
   const secure = scheme === undefined ? undefined : /s$/i.test(scheme);
   const spelled = `${(secure ?? tlsByDefault) ? "https" : "http"}://${rest}`;
   const url = /^[^\s\\,/][^\s\\,]*$/.test(rest) && !/^\d+$/.test(rest) && URL.canParse(spelled) && new URL(spelled);
-  if (!url || url.port === "0") throw new Error(`"${trimmed}" is not an address such as store-0:8080`);
+  // A URL's parser fills in an empty port, and reads 10.0.0.010 as 10.0.0.8 and 10.1 as 10.0.0.1.
+  const [authority = ""] = rest.split("/");
+  const guessed = url && (authority.endsWith(":") || (isIPv4(url.hostname) && !isIPv4(authority.split(":")[0] ?? "")));
+  if (!url || guessed || url.port === "0") throw new Error(`"${trimmed}" is not an address such as store-0:8080`);
   return {
     host: url.hostname.replace(/^\[|\]$/g, ""),
     port: Number(url.port || (url.protocol === "https:" ? 443 : 80)),

@@ -1,6 +1,8 @@
 /** Decodes a file as editors save it: UTF-8 or UTF-16, with or without a byte-order mark. */
 export function decodeText(bytes: Uint8Array): string {
   const [first, second] = bytes;
+  if (/^(fffe0000|0000feff)/.test(Buffer.from(bytes.subarray(0, 4)).toString("hex")))
+    throw new Error("it is UTF-32; save the file as UTF-8");
   let encoding = "utf-8";
   if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) encoding = "utf-16le";
   else if ((first === 0xfe && second === 0xff) || (first === 0 && second !== undefined)) encoding = "utf-16be";

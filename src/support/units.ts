@@ -17,7 +17,8 @@ export function parseDuration(text: string): number | undefined {
   for (const [, amount, unit = ""] of compact.matchAll(/([\d.]+) *([a-z]+)/g)) {
     ms += Number(amount) * (MS_PER_UNIT.get(unit) ?? Number.NaN);
   }
-  return ms <= LONGEST_MS ? ms : undefined;
+  // To the nanosecond, since 1.1 × 1000 is not quite 1100.
+  return ms <= LONGEST_MS ? Math.round(ms * 1e6) / 1e6 : undefined;
 }
 
 export function formatDuration(ms: number): string {
@@ -31,7 +32,8 @@ export function parseSize(text: string): number | undefined {
   const match = /^(\d+(?:\.\d+)?(?:e\+?\d+)?) *(?:([kmg])(i?))?b?$/.exec(text.trim().toLowerCase());
   if (!match) return undefined;
   const [, amount, prefix, binary] = match;
-  const bytes = Math.floor(Number(amount) * (binary ? 1024 : 1000) ** (prefix ? "kmg".indexOf(prefix) + 1 : 0));
+  const unit = (binary ? 1024 : 1000) ** ("kmg".indexOf(prefix ?? "-") + 1);
+  const bytes = prefix ? Math.round(Number(amount) * unit) : Number(amount);
   return Number.isSafeInteger(bytes) ? bytes : undefined;
 }
 

@@ -55,6 +55,9 @@ export function configJsonSchema(): JsonSchema {
     $schema: "https://json-schema.org/draft/2020-12/schema",
     title: "quorate config file",
     ...toJsonSchema(configFile(contextIn("."))),
-    patternProperties: { "^x-": { description: "Ignored, and so a place for YAML anchors" } },
+    patternProperties: {
+      "^x-": { description: "Ignored, and so a place for YAML anchors" },
+      "^\\$schema$": { type: "string" },
+    },
   };
 }

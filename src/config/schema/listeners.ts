@@ -6,11 +6,17 @@ import { mapping, part, piped, shortOrLong } from "./shapes.js";
 
 export const DEFAULT_ADDRESSES = { http: "127.0.0.1:7400", grpc: "127.0.0.1:7401", admin: "127.0.0.1:7402" };
 
+/** Node would cut a longer one short, and listen there. */
+const LONGEST_SOCKET_PATH = process.platform === "linux" ? 107 : 103;
+
 function listener(context: Context, kind: keyof typeof DEFAULT_ADDRESSES) {
   const file = existingFile(context);
   const address = piped(text, (given): ListenAddress => {
     const parsed = parseListenAddress(given);
-    return "path" in parsed ? { path: resolve(context.folder, parsed.path) } : parsed;
+    if (!("path" in parsed)) return parsed;
+    const path = resolve(context.folder, parsed.path);
+    if (Buffer.byteLength(path) <= LONGEST_SOCKET_PATH) return { path };
+    throw new Error(`a socket's whole path can have at most ${LONGEST_SOCKET_PATH} bytes, and ${path} has more`);
   });
   const long = piped(
     mapping({

@@ -23,6 +23,9 @@ export function toJsonSchema(schema: z.ZodType): JsonSchema {
 export const isMapping = (raw: unknown): raw is Record<string, unknown> =>
   typeof raw === "object" && raw !== null && !Array.isArray(raw);
 
+/** Templates often write `[]` where they have nothing to put. */
+const orEmpty = (raw: unknown): unknown => (Array.isArray(raw) && raw.length === 0 ? {} : raw);
+
 /** A value that `read` takes apart. It throws an Error for one mistake, or reports any number. */
 export function shape<T>(describe: () => JsonSchema, read: (raw: unknown, report: Report) => T): Schema<T> {
   const input = z.unknown();
@@ -64,7 +67,8 @@ export function mapping<Shape extends z.ZodRawShape>(keys: Shape): Schema<z.outp
   });
   return shape(
     () => toJsonSchema(object),
-    (raw, report) => {
+    (value, report) => {
+      const raw = orEmpty(value);
       if (!isMapping(raw)) throw new Error(`expected a mapping, with keys such as ${known.slice(0, 4).join(", ")}`);
       const given = Object.entries(raw).filter(([key, value]) => value !== null || !known.includes(key));
       // A required key is handed to its own schema, which words the complaint.
@@ -78,7 +82,8 @@ export function mapping<Shape extends z.ZodRawShape>(keys: Shape): Schema<z.outp
 export function named<T>(value: Schema<T>): Schema<Record<string, T>> {
   return shape(
     () => ({ type: "object", additionalProperties: toJsonSchema(value) }),
-    (raw, report) => {
+    (given, report) => {
+      const raw = orEmpty(given);
       if (!isMapping(raw)) throw new Error('expected a mapping of names, as in "name: …", with no "-" before them');
       return Object.fromEntries(Object.entries(raw).map(([name, each]) => [name, part(value, each, report, name)]));
     },
