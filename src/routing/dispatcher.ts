@@ -10,8 +10,16 @@ import { type Ask, Invocation } from "./invocation.js";
 import { type Preferences, preferencesOf } from "./preferences.js";
 import type { Route } from "./route.js";
 import { Router } from "./router.js";
+import { Turnstile } from "./turnstile.js";
 
 const QUOTED_PATH_LENGTH = 200;
+const CALLS_PER_TURN = 128;
+const MOST_WAITING_REFUSALS = 20_000;
+const LONGEST_QUEUE_MS = 1000;
+const BEHIND = new QuorateError(
+  "overloaded",
+  "calls come faster than the sidecar can start them; give it more CPU, or send fewer",
+);
 
 /** Counts a request that was refused before it began on its route, if it had one. */
 export type RefusalObserver = (error: QuorateError, route: Route | undefined) => void;
@@ -24,6 +32,10 @@ export class Dispatcher implements Gateway {
   readonly #resources: Resources;
   readonly #onRefusal: RefusalObserver;
   readonly #async: AsyncCalls;
+  /** Unchecked, a flood makes turns seconds long: calls open new connections, and time out with their replies unread. */
+  readonly #turnstile = new Turnstile(CALLS_PER_TURN);
+  /** Refusals take turns too, or callers that try again at once would leave no time for the calls that were let in. */
+  readonly #refusals = new Turnstile(2 * CALLS_PER_TURN);
   #open = 0;
 
   constructor(resources: Resources, onRefusal: RefusalObserver) {
@@ -65,15 +77,25 @@ export class Dispatcher implements Gateway {
       if (fetching !== undefined) return this.#async.fetch(fetching, preferences?.waitMs ?? 0, request.dialect, caller);
       const match = this.#match(request.method, path);
       route = match.route;
-      this.#admit();
-      const ask = { request, params: match.params, ...choicesOf(route, caller) };
-      return preferences?.async ? this.#startAsync(route, ask, preferences, caller) : this.#start(route, ask, caller);
+      const arrivedAt = this.#resources.clock.now();
+      const refusal = this.#refusalOf(route, arrivedAt);
+      if (refusal) return this.#refuse(refusal, route, caller);
+      const { policy, timeoutMs, hurried } = choicesOf(route, caller);
+      const ask = { request, params: match.params, policy, timeoutMs, hurried, arrivedAt };
+      if (this.#turnstile.pass()) return this.#begin(route, ask, preferences, caller);
+      return this.#beginLater(ask, () => this.#begin(match.route, ask, preferences, caller));
     } catch (thrown) {
-      const error = asQuorateError(thrown, "the sidecar");
-      this.#onRefusal(error, route);
-      caller.onEnd(error, false);
-      return ENDED;
+      return this.#refuse(asQuorateError(thrown, "the sidecar"), route, caller);
     }
+  }
+
+  #refuse(error: QuorateError, route: Route | undefined, caller: Caller): OpenCall {
+    this.#onRefusal(error, route);
+    const refusals = this.#refusals;
+    if (error.code !== "overloaded" || refusals.pass() || refusals.length >= MOST_WAITING_REFUSALS)
+      caller.onEnd(error, false);
+    else refusals.wait(this.#resources.clock.now(), () => caller.onEnd(error, false));
+    return ENDED;
   }
 
   #asyncIdOf({ method }: Request, path: string, { controls }: Caller): string | undefined {
@@ -92,10 +114,40 @@ export class Dispatcher implements Gateway {
     throw new QuorateError("no_route", `no route matches ${method} ${path.slice(0, QUOTED_PATH_LENGTH)}`);
   }
 
-  #admit(): void {
-    if (this.stopping) throw new QuorateError("stopping", "the sidecar is shutting down and takes no new calls");
+  #refusalOf({ options }: Route, now: number): QuorateError | undefined {
+    if (this.stopping) return new QuorateError("stopping", "the sidecar is shutting down and takes no new calls");
     const { calls } = this.limits;
-    if (this.#open >= calls) throw new QuorateError("overloaded", `${calls} calls are open, which is limits.calls`);
+    if (this.#open >= calls) return new QuorateError("overloaded", `${calls} calls are open, which is limits.calls`);
+    const queuedMs = now - (this.#turnstile.oldest ?? now);
+    return queuedMs > Math.min(LONGEST_QUEUE_MS, options.timeoutMs / 2) ? BEHIND : undefined;
+  }
+
+  #begin(route: Route, ask: Ask, preferences: Preferences | undefined, caller: Caller): OpenCall {
+    return preferences?.async ? this.#startAsync(route, ask, preferences, caller) : this.#start(route, ask, caller);
+  }
+
+  /** While a call waits its turn it counts as open, as do its bytes, and a shutdown waits for it. */
+  #beginLater({ request, arrivedAt }: Ask & { readonly arrivedAt: number }, begin: () => OpenCall): OpenCall {
+    const resources = this.#resources;
+    const bytes = request.body.bytes.length;
+    let call: OpenCall | undefined;
+    let hungUp = false;
+    this.#open++;
+    resources.hold(bytes);
+    resources.beginWork();
+    this.#turnstile.wait(arrivedAt, () => {
+      this.#open--;
+      resources.release(bytes);
+      call = begin();
+      resources.endWork();
+      if (hungUp) call.hangUp();
+    });
+    return {
+      hangUp() {
+        hungUp = true;
+        call?.hangUp();
+      },
+    };
   }
 
   #start(route: Route, ask: Ask, caller: Caller): OpenCall {
@@ -112,7 +164,7 @@ export class Dispatcher implements Gateway {
 
   #startAsync(route: Route, ask: Ask, { rest, waitMs }: Preferences, caller: Caller): OpenCall {
     const id = this.#async.open();
-    if (id instanceof QuorateError) throw id;
+    if (id instanceof QuorateError) return this.#refuse(id, route, caller);
     let starting = true;
     let refusal: QuorateError | undefined;
     this.#open++;

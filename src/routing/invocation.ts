@@ -29,6 +29,8 @@ export interface Ask {
   readonly timeoutMs: number;
   /** The timeout is shorter than the route's. */
   readonly hurried?: boolean;
+  /** When the timeout began, if that was before now. */
+  readonly arrivedAt?: number;
   readonly background?: boolean;
   readonly parent?: CallTrace;
   /** Results stay in the nodes' dialect, as code wants them, and are not put in the request's. */
@@ -66,7 +68,7 @@ export class Invocation implements CallContext, OpenCall {
     this.#route = route;
     this.#ask = ask;
     this.#events = events;
-    this.#startedAt = route.services.resources.clock.now();
+    this.#startedAt = ask.arrivedAt ?? route.services.resources.clock.now();
     this.deadline = this.#startedAt + ask.timeoutMs;
     this.trace = route.services.tracer?.start(
       { route: name, policy: ask.policy.name, upstream: target.upstream.name, request: ask.request },
