@@ -34,6 +34,15 @@ export const needsSuccess: Probe["judge"] = (response) =>
 /** For a probe of our own choosing, which the node may well not know: any sign of life will do. */
 export const needsLife: Probe["judge"] = (response) => (isUnavailable(response) ? describeStatus(response) : undefined);
 
+/** A reply that cannot even be read shows an unhealthy node too. */
+function complaintAbout(response: Response, probe: Probe): string | undefined {
+  try {
+    return probe.judge(response);
+  } catch (error) {
+    return causeOf(error);
+  }
+}
+
 /** Makes a node's first connection, runs its health checks, and tries it again while it is suspected. */
 export function superviseHealth(link: Link, { limits, backoff, probe, active }: HealthOptions): Stop {
   const { clock, detector } = link;
@@ -57,7 +66,7 @@ export function superviseHealth(link: Link, { limits, backoff, probe, active }: 
   };
 
   const judge = (result: Response | Failure, ms: number): void => {
-    const complaint = isFailure(result) ? result.error : probe.judge(result);
+    const complaint = isFailure(result) ? result.error : complaintAbout(result, probe);
     if (complaint !== undefined) {
       link.failed({ error: active ? `health check: ${complaint}` : complaint, sent: true, fault: true });
     } else if (!isFailure(result)) link.responded(result, ms, clock.now());
