@@ -41,7 +41,10 @@ Examples:
 
 The file is reloaded when it changes and on SIGHUP. SIGTERM lets open calls finish.`,
   )
-  .action(async (flags: RunFlags) => (await import("./run.js")).run(flags));
+  .action(async (flags: RunFlags) => {
+    const onStarted = (await import("./v8.js")).holdYoungGeneration();
+    await (await import("./run.js")).run(flags, onStarted);
+  });
 
 program
   .command("check")

@@ -54,7 +54,7 @@ function fileOf({ config, nodes, ...others }: RunFlags): string | undefined {
 }
 
 /** Runs the sidecar until a signal stops it. */
-export async function run(flags: RunFlags): Promise<void> {
+export async function run(flags: RunFlags, onStarted: () => void): Promise<void> {
   const file = fileOf(flags);
   const log = createLogger();
   const load = (): Promise<Config> => (file === undefined ? configFromFlags(flags) : loadFile(file));
@@ -83,6 +83,7 @@ export async function run(flags: RunFlags): Promise<void> {
       log.level = settings.log.level;
     },
   });
+  onStarted();
   const stopWatching = watchFiles(files, systemClock, reload, stamps);
   await signalled;
   stopWatching();
