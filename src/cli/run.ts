@@ -19,6 +19,8 @@ export interface RunFlags {
 }
 
 const DEFAULT_FILE = "quorate.yaml";
+/** How long a slow reader of the log can put off the exit. */
+const LAST_LOGS_MS = 5000;
 const FLAG_OF_KEY: readonly [RegExp, string][] = [
   [/^upstreams\.default\.(nodes|protocol)\S*/gm, "--$1"],
   [/^routes\[0\]\.policy/gm, "--policy"],
@@ -88,4 +90,5 @@ export async function run(flags: RunFlags, onStarted: () => void): Promise<void>
   await signalled;
   stopWatching();
   await sidecar.stop();
+  setTimeout(() => process.exit(0), LAST_LOGS_MS);
 }

@@ -34,9 +34,9 @@ async function fetchStatus(admin: string): Promise<Status> {
     const [response] = (await once((/^https:/i.test(admin) ? getSecurely : get)(options), "response")) as [
       IncomingMessage,
     ];
-    const body = (await json(response).catch(() => ({}))) as Partial<Status> & { detail?: string };
+    const body = (await json(response).catch(() => null)) as Partial<Status> | null;
     if (response.statusCode === 401) throw new Error("it needs its token in $QUORATE_TOKEN");
-    if (!body.routes || !body.upstreams) throw new Error("it is not a quorate admin listener");
+    if (!body?.routes || !body.upstreams) throw new Error("it is not a quorate admin listener");
     return body as Status;
   } catch (error) {
     throw new PlainError(`cannot read the status from ${admin}: ${causeOf(error)}`);

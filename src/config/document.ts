@@ -1,15 +1,18 @@
+import { getHeapStatistics } from "node:v8";
 import type { Document } from "yaml";
 import { causeOf } from "../support/causes.js";
 import { requireDependency } from "../support/commonjs.js";
 import type { KeyPath, Mistake, Place } from "./mistakes.js";
 import { checkStructure } from "./structure.js";
 
-const { isAlias, isMap, isNode, isPair, isScalar, isSeq, LineCounter, parseDocument, visit } =
+const { isAlias, isMap, isNode, isPair, isScalar, isSeq, Lexer, LineCounter, parseDocument, visit } =
   requireDependency<typeof import("yaml")>("yaml");
 
 /** `$${` is an escape. Otherwise `${` starts a variable, whose name is absent if it is not one of the two forms. */
 const VARIABLE = /\$(\$)\{|\$\{(?:([A-Za-z_]\w*)(?::-((?:[^}$]|\$(?!\{)){0,4096}))?\})?/g;
 
+/** The parser keeps about 450 bytes for each token, and a reload must not use up the heap of a running sidecar. */
+const MOST_TOKENS = getHeapStatistics().heap_size_limit / 900;
 const TOO_DEEP = "the file is nested too deeply";
 
 export type Environment = Readonly<Record<string, string | undefined>>;
@@ -69,6 +72,18 @@ function syntaxAdvice(code: string, message: string): string {
   return `not valid YAML: ${message.split("\n")[0]}${quote}`;
 }
 
+function fitsInHeap(source: string): boolean {
+  let tokens = 0;
+  if (source.length * 2 > MOST_TOKENS)
+    for (const _ of new Lexer().lex(source)) if (++tokens > MOST_TOKENS) return false;
+  return true;
+}
+
+function unreadable(message: string): ReadDocument {
+  const place = { line: 1, column: 1 };
+  return { data: undefined, broken: true, mistakes: [{ path: [], message, place }], locate: () => place };
+}
+
 /** Parses YAML or JSON. Variables are replaced afterwards, inside values, and only if `environment` is given. */
 export function readDocument(text: string, environment?: Environment): ReadDocument {
   const lines = new LineCounter();
@@ -79,6 +94,7 @@ export function readDocument(text: string, environment?: Environment): ReadDocum
   const mistakes: Mistake[] = [];
   // A last "---" or "..." with nothing after it starts no second document.
   const source = text.replace(/\r\n?/g, "\n").replace(/\n(?:---|\.\.\.)\s{0,100}$/, "\n");
+  if (!fitsInHeap(source)) return unreadable("the file holds too many values for the sidecar's heap");
   try {
     const document = parseDocument(source, {
       lineCounter: lines,
@@ -122,8 +138,6 @@ export function readDocument(text: string, environment?: Environment): ReadDocum
     });
     return { data: document.toJS({ maxAliasCount: -1 }), broken: false, mistakes, locate };
   } catch (error) {
-    const message = error instanceof RangeError ? TOO_DEEP : `not valid YAML: ${causeOf(error)}`;
-    const place = { line: 1, column: 1 };
-    return { data: undefined, broken: true, mistakes: [{ path: [], message, place }], locate: () => place };
+    return unreadable(error instanceof RangeError ? TOO_DEEP : `not valid YAML: ${causeOf(error)}`);
   }
 }

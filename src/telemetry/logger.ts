@@ -6,6 +6,19 @@ const pino = requireDependency<typeof import("pino")>("pino");
 /** Lines past this are dropped, so that a stalled log collector cannot stall calls or use up memory. */
 const LARGEST_BACKLOG = 4 * 2 ** 20;
 
+/** pino's own destination loses the line that it is writing at exit, and never exits if its reader has stalled. */
+const batched: DestinationStream = {
+  write(line) {
+    const { stdout } = process;
+    if (stdout.writableLength > LARGEST_BACKLOG) return;
+    if (stdout.writableCorked === 0) {
+      stdout.cork();
+      setImmediate(() => stdout.uncork());
+    }
+    stdout.write(line);
+  },
+};
+
 const readable: DestinationStream = {
   write(line) {
     const { time, level, msg, stack, ...fields } = JSON.parse(line) as Record<string, unknown>;
@@ -23,5 +36,5 @@ export function createLogger(): Logger {
     timestamp: pino.stdTimeFunctions.isoTime,
     formatters: { level: (level: string) => ({ level }) },
   };
-  return pino(options, process.stdout.isTTY ? readable : pino.destination({ sync: false, maxLength: LARGEST_BACKLOG }));
+  return pino(options, process.stdout.isTTY ? readable : batched);
 }
