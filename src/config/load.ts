@@ -60,10 +60,10 @@ async function validate(given: unknown, folder: string, extraCheck?: ExtraCheck)
   return settings && all.length === 0 ? { settings, code, context } : all;
 }
 
-function configError(mistakes: readonly Mistake[], file?: string): ConfigError {
-  const lines = [...new Set(mistakes.map((mistake) => formatMistake(mistake, file)))];
-  const more = lines.length > MOST_SHOWN ? [`and ${lines.length - MOST_SHOWN} more`] : [];
-  return new ConfigError([...lines.slice(0, MOST_SHOWN), ...more].join("\n"));
+function configError(mistakes: readonly Mistake[], file?: string, total = mistakes.length): ConfigError {
+  const lines = new Set(mistakes.slice(0, MOST_SHOWN).map((mistake) => formatMistake(mistake, file)));
+  const more = total > MOST_SHOWN ? [`and ${total - MOST_SHOWN} more`] : [];
+  return new ConfigError([...lines, ...more].join("\n"));
 }
 
 /** Validates settings that came from flags or from a program. Throws a ConfigError. */
@@ -92,8 +92,11 @@ export async function loadConfig(
   // A value whose variable is not set has that one mistake, whatever else its text then looks like.
   const unset = new Set(document.mistakes.map(({ path }) => formatPath(path)));
   const others = Array.isArray(result) ? result.filter(({ path }) => !unset.has(formatPath(path))) : [];
-  const placed = [...document.mistakes, ...others]
+  const all = [...document.mistakes, ...others];
+  // Placing a mistake searches the file, so only those that are shown are placed.
+  const placed = all
+    .slice(0, MOST_SHOWN)
     .map((mistake) => ({ ...mistake, place: mistake.place ?? document.locate(mistake.path, mistake.atKey) }))
     .sort((a, b) => a.place.line - b.place.line || a.place.column - b.place.column);
-  throw configError(placed, file);
+  throw configError(placed, file, all.length);
 }
