@@ -105,3 +105,24 @@ test("a refusal before any node is asked is a plain error, not a stream", async 
   });
   expect(await call()).toMatchObject({ status: 403, error: "forbidden" });
 });
+
+test("a slow reader misses levels instead of holding them in memory, and still gets the answer", async () => {
+  const limits = { body: "512KiB", buffered: "4MiB" };
+  const { nodes, stream, unanswered, requests } = await watching(NEWEST, streams, { config: { limits } });
+  const MESSAGES = 160;
+  stream.response.pause();
+  const padding = "x".repeat(250_000);
+  const { response } = nodes[0]!.seen[0]!;
+  for (let v = 1; v <= MESSAGES; v++) {
+    await new Promise((sent) => response.write(`data: {"v":${v},"padding":"${padding}"}\n\n`, sent));
+  }
+  response.end();
+  await eventually(() => requests({ outcome: "ok" })).toBe(1);
+  for (const i of [1, 2]) nodes[i]!.answer(0, emits(0));
+  await eventually(unanswered).toBe(0);
+  stream.response.resume();
+  await stream.ended;
+  const { events } = stream;
+  expect([events.at(-1)!.event, events.at(-1)!.data.body.v]).toEqual(["done", MESSAGES]);
+  expect(events.length).toBeLessThan(MESSAGES);
+});

@@ -1,6 +1,9 @@
 import { join } from "node:path";
+import { Writable } from "node:stream";
 import { expect, test } from "vitest";
+import { Watchers } from "../../src/listeners/admin/watchers.js";
 import { eventually, stage } from "../call/stage.js";
+import { upstreamOf } from "../cluster/fakes.js";
 import { rewrite } from "../support/files.js";
 import { answers, begin, httpNode, ok, refuses } from "../support/http.js";
 import { listOf, startSidecar } from "../support/sidecar.js";
@@ -107,4 +110,13 @@ test("a health check goes to its path with the upstream's metadata", async () =>
   clock.advance(0);
   await eventually(() => column("state")).toEqual(["suspected"]);
   expect(nodes[0]!.seen).toMatchObject([{ method: "GET", url: "/ping", headers: { key: "k" } }]);
+});
+
+test("a watcher that does not read is dropped", () => {
+  const { upstream, nodes, clock } = upstreamOf(Array.from({ length: 100 }, (_, i) => `n${i}`));
+  const stalled = Object.assign(new Writable({ write() {} }), { writeHead: () => ({ flushHeaders() {} }) });
+  new Watchers(() => upstream, clock).watch("store", stalled as any);
+  expect(stalled.destroyed).toBe(false);
+  for (let i = 0; i < 200 && !stalled.destroyed; i++) upstream.setNodes(nodes.slice(i % 2));
+  expect(stalled.destroyed).toBe(true);
 });
