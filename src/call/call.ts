@@ -8,6 +8,7 @@ import { ACCEPTED } from "../policies/multicast.js";
 import { type Deferred, isAnswer, type Question, type Standing, type Tally, type Verdict } from "../policies/policy.js";
 import { type Rule, ruleFor } from "../policies/quorum.js";
 import type { Stop } from "../support/clock.js";
+import type { Place } from "../support/queue.js";
 import { formatDuration } from "../support/units.js";
 import { Leg } from "./leg.js";
 import { Levels } from "./levels.js";
@@ -42,6 +43,7 @@ export class Call implements Question, Deferred, Expendable {
   /** Open legs, and one more until the result has been given. */
   #open = 1;
   #bytes = 0;
+  #offered: Place<Expendable> | undefined;
   #stopTimer: Stop | undefined;
   #minimal: MinimalFanOut | undefined;
   #levels: Levels | undefined;
@@ -76,7 +78,7 @@ export class Call implements Question, Deferred, Expendable {
     const { clock } = resources;
     const { order, legs } = this;
     this.#tally = order.policy.start(this, this);
-    if (order.background) resources.offer(this);
+    if (order.background) this.#offered = resources.offer(this);
     else resources.beginWork();
     this.#bytes = order.request.body.bytes.length;
     resources.hold(this.#bytes);
@@ -206,7 +208,7 @@ export class Call implements Question, Deferred, Expendable {
     if (--this.#open > 0) return;
     const { resources } = this.plan;
     this.#stopTimer?.();
-    resources.withdraw(this);
+    if (this.#offered) resources.withdraw(this.#offered);
     this.release(this.#bytes);
     this.#events.onFinished?.(this);
     if (!this.order.background) resources.endWork();
@@ -245,7 +247,7 @@ export class Call implements Question, Deferred, Expendable {
     const { readOnly, mode, deadline, streams } = this.order;
     this.#minimal?.stop();
     if (this.#open > 1 && !this.expired) {
-      resources.offer(this);
+      this.#offered ??= resources.offer(this);
       const limitMs = lingerMs ?? (readOnly && mode !== "multicast" ? READ_LINGER_MS : undefined);
       // A write goes on to every node, but one that has begun to stream has it already.
       const ms = limitMs ?? (streams ? READ_LINGER_MS : undefined);

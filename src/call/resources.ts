@@ -1,5 +1,6 @@
 import type { Limits } from "../message/limits.js";
 import type { Clock } from "../support/clock.js";
+import { type Place, Queue } from "../support/queue.js";
 
 export interface Expendable {
   /** Gives up its requests and frees its bytes. Returns how many requests that was. */
@@ -13,7 +14,7 @@ export class Resources {
   buffered = 0;
   droppedStragglers = 0;
   /** Oldest first. */
-  readonly #expendable = new Set<Expendable>();
+  readonly #expendable = new Queue<Expendable>();
   #work = 0;
   readonly #onIdle: (() => void)[] = [];
 
@@ -25,12 +26,10 @@ export class Resources {
   /** Whether there is room, once stragglers have been dropped to make it. */
   reserve(bytes: number): boolean {
     if (bytes > this.limits.buffered) return false;
-    if (!this.hasRoom(bytes)) {
-      for (const call of this.#expendable) {
-        this.droppedStragglers += call.drop();
-        if (this.hasRoom(bytes)) break;
-      }
-      if (!this.hasRoom(bytes)) return false;
+    while (!this.hasRoom(bytes)) {
+      const call = this.#expendable.shift();
+      if (!call) return false;
+      this.droppedStragglers += call.drop();
     }
     this.buffered += bytes;
     return true;
@@ -49,17 +48,17 @@ export class Resources {
     this.buffered -= bytes;
   }
 
-  offer(call: Expendable): void {
-    this.#expendable.add(call);
+  offer(call: Expendable): Place<Expendable> {
+    return this.#expendable.add(call);
   }
 
-  withdraw(call: Expendable): void {
-    this.#expendable.delete(call);
+  withdraw(place: Place<Expendable>): void {
+    this.#expendable.remove(place);
   }
 
   /** Ends every request that no caller waits for. */
   dropAll(): void {
-    for (const call of this.#expendable) call.drop();
+    while (this.#expendable.length > 0) this.#expendable.shift()?.drop();
   }
 
   beginWork(): void {

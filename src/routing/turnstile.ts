@@ -1,38 +1,32 @@
-interface Waiting {
-  readonly arrivedAt: number;
-  readonly start: () => void;
-  next?: Waiting;
-}
+import { Queue } from "../support/queue.js";
 
 /** Lets only so many things happen in one turn of the event loop, in their order of arrival. */
 export class Turnstile {
-  /** How many are waiting. */
-  length = 0;
   readonly #perTurn: number;
+  readonly #waiting = new Queue<{ readonly arrivedAt: number; readonly start: () => void }>();
   #passed = 0;
-  #first: Waiting | undefined;
-  #last: Waiting | undefined;
 
   constructor(perTurn: number) {
     this.#perTurn = perTurn;
   }
 
+  /** How many are waiting. */
+  get length(): number {
+    return this.#waiting.length;
+  }
+
   /** When the one that has waited longest arrived. */
   get oldest(): number | undefined {
-    return this.#first?.arrivedAt;
+    return this.#waiting.first?.item.arrivedAt;
   }
 
   /** Whether one may go now. One that may not must `wait`. */
   pass(): boolean {
-    return !this.#first && this.#take();
+    return this.length === 0 && this.#take();
   }
 
   wait(arrivedAt: number, start: () => void): void {
-    const waiting = { arrivedAt, start };
-    if (this.#last) this.#last.next = waiting;
-    else this.#first = waiting;
-    this.#last = waiting;
-    this.length++;
+    this.#waiting.add({ arrivedAt, start });
   }
 
   /** Nothing is scheduled until the allowance is used up, so a quiet sidecar pays only for a count. */
@@ -44,12 +38,6 @@ export class Turnstile {
 
   #nextTurn(): void {
     this.#passed = 0;
-    while (this.#first && this.#take()) {
-      const { start, next } = this.#first;
-      this.#first = next;
-      if (!next) this.#last = undefined;
-      this.length--;
-      start();
-    }
+    while (this.length > 0 && this.#take()) this.#waiting.shift()?.start();
   }
 }

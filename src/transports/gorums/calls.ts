@@ -45,7 +45,8 @@ export class OpenCalls {
   readonly #wire: Wire;
   readonly #pipe: Pipe;
   readonly #reverse: boolean;
-  readonly #calls = new Map<number, GorumsCall>();
+  /** A slot is emptied when its call ends, since the tables that a busy Map discards outlive young collections. */
+  readonly #calls = new Map<number, { call: GorumsCall | undefined }>();
   #sequence = 0;
 
   /** `reverse` says that this side is the stream's server. */
@@ -72,7 +73,7 @@ export class OpenCalls {
     }
     call.sequence = ++this.#sequence;
     call.holder = this;
-    this.#calls.set(call.sequence, call);
+    this.#calls.set(call.sequence, { call });
     const head = packHead(this.#wire, fields, payload.length, call.sequence, this.#reverse);
     this.#pipe.write(head, payload, exchange.oneWay ? () => this.#flushed(call) : undefined);
     if (call.holder) exchange.onSent();
@@ -80,7 +81,7 @@ export class OpenCalls {
 
   /** A reply that nobody waits for is dropped. `oversize` says that only its beginning was kept. */
   receive(envelope: Envelope, oversize: boolean): void {
-    const call = this.#calls.get(envelope.sequence ?? 0);
+    const call = this.#calls.get(envelope.sequence ?? 0)?.call;
     if (!call) return;
     const { exchange } = call;
     const { length } = envelope.payload;
@@ -100,13 +101,15 @@ export class OpenCalls {
   }
 
   forget(call: GorumsCall): void {
+    const slot = this.#calls.get(call.sequence);
+    if (slot) slot.call = undefined;
     this.#calls.delete(call.sequence);
     if (this.#calls.size === 0) this.onIdle?.();
   }
 
   /** The stream broke. Its calls are not sent again. */
   failAll(failure: Failure): void {
-    for (const call of this.#calls.values()) call.fail(failure);
+    for (const { call } of this.#calls.values()) call?.fail(failure);
   }
 
   #flushed(call: GorumsCall): void {

@@ -1,0 +1,286 @@
+import { asQuorateError, QuorateError } from "../message/error.js";
+import { failed } from "../message/reply.js";
+import { ACCEPTED } from "../policies/multicast.js";
+import { isAnswer } from "../policies/policy.js";
+import { ruleFor } from "../policies/quorum.js";
+import { formatDuration } from "../support/units.js";
+import { Leg } from "./leg.js";
+import { Levels } from "./levels.js";
+import { MinimalFanOut } from "./minimal.js";
+import { recount } from "./recount.js";
+import { explain, reportOf, reportOn } from "./report.js";
+/** Cancelling an HTTP/1.1 request closes its connection, so a read's stragglers get a moment to finish. */
+const READ_LINGER_MS = 250;
+const SENT = { outcome: "ok", response: ACCEPTED.response };
+/** The one fan-out loop: it asks the nodes, gives their replies to the policy, and sees the stragglers out. */
+export class Call {
+    plan;
+    order;
+    rule;
+    legs;
+    decided = false;
+    expired = false;
+    /** A reply was refused for lack of buffer space. */
+    starved = false;
+    #events;
+    #tally;
+    /** Held back until every first request is out, so that an early failure does not cut a write short. */
+    #verdict;
+    #starting = true;
+    #answered = false;
+    /** Stragglers have had their moment, so a stream is cut at its first message. */
+    #lingered = false;
+    /** Open legs, and one more until the result has been given. */
+    #open = 1;
+    #bytes = 0;
+    #stopTimer;
+    #minimal;
+    #levels;
+    constructor(plan, order, events) {
+        this.plan = plan;
+        this.order = order;
+        this.#events = events;
+        this.rule = ruleFor(order.policy.quorum, order.configuration);
+        this.legs = order.configuration.nodes.map((node, index) => new Leg(this, node, index));
+    }
+    get configuration() {
+        return this.order.configuration;
+    }
+    get request() {
+        return this.order.request;
+    }
+    get params() {
+        return this.order.params;
+    }
+    get awaited() {
+        const open = this.legs.filter(({ state }) => state === "open" || state === "unasked").length;
+        return open > 0 && this.order.streams ? Number.POSITIVE_INFINITY : open;
+    }
+    start() {
+        const { resources, hedger } = this.plan;
+        const { clock } = resources;
+        const { order, legs } = this;
+        this.#tally = order.policy.start(this, this);
+        if (order.background)
+            resources.offer(this);
+        else
+            resources.beginWork();
+        this.#bytes = order.request.body.bytes.length;
+        resources.hold(this.#bytes);
+        this.#expireOnTime();
+        if (order.mode === "correctable")
+            this.#levels = new Levels((answer) => this.#events.onLevel?.(answer));
+        if (this.#isHopeless())
+            this.#verdict = "no_quorum";
+        else if (hedger && order.readOnly && order.mode !== "multicast") {
+            this.#minimal = new MinimalFanOut(legs, hedger, clock, order.deadline);
+            this.#minimal.topUp(this.#tally);
+        }
+        else {
+            for (const leg of legs) {
+                const given = order.given?.[leg.index];
+                if (given)
+                    this.onReply(leg, given);
+                else
+                    leg.start();
+            }
+        }
+        this.#starting = false;
+        if (this.#verdict)
+            this.decide(this.#verdict);
+    }
+    /** The caller has gone. Only a read is given up, which the result says. */
+    abandon() {
+        if (this.decided || this.#starting || !this.order.readOnly || this.order.mode === "multicast")
+            return false;
+        this.decided = true;
+        this.#linger(false);
+        return true;
+    }
+    decide(verdict) {
+        if (this.#starting)
+            this.#verdict ??= verdict;
+        if (this.decided || this.#starting)
+            return;
+        this.decided = true;
+        try {
+            const result = this.#resultOf(verdict);
+            this.#answered = !(result instanceof QuorateError);
+            this.#events.onResult(result, this);
+            if (this.#tally.standing)
+                for (const leg of this.legs)
+                    this.#checkDissent(leg);
+        }
+        finally {
+            this.#linger(true);
+        }
+    }
+    /** A user's code, or ours, threw. */
+    crash(thrown) {
+        this.decide(asQuorateError(thrown, "a policy or interceptor"));
+    }
+    drop() {
+        const dropped = this.legs.filter(({ state }) => state === "open").length;
+        if (!this.decided)
+            this.decide(new QuorateError("overloaded", "the call was dropped to make room for others"));
+        for (const leg of this.legs)
+            leg.cancel(false);
+        return dropped;
+    }
+    scopeOf(index, reply) {
+        return this.legs[index].scope(undefined, reply);
+    }
+    report() {
+        return this.legs.map((leg) => reportOn(leg, this));
+    }
+    standingOf({ index, reply }) {
+        return reply && this.#answered ? this.#tally.standing?.(index, reply) : undefined;
+    }
+    reserve(bytes) {
+        const { resources } = this.plan;
+        // A straggler takes only room that is free, since making room would drop its like, or itself.
+        const spare = this.decided || this.order.background;
+        const reserved = (!spare || resources.hasRoom(bytes)) && resources.reserve(bytes);
+        if (reserved)
+            this.#bytes += bytes;
+        else if (spare)
+            resources.droppedStragglers++;
+        this.starved ||= !reserved;
+        return reserved;
+    }
+    release(bytes) {
+        this.#bytes -= bytes;
+        this.plan.resources.release(bytes);
+    }
+    /** Lets the policy look into a reply, which fails if the policy cannot use it. */
+    admit(leg, reply) {
+        if (!this.#tally.admit || (this.decided && !this.#tally.standing))
+            return reply;
+        try {
+            const inflated = reply.outcome === "ok" && reply.response.body.encoding && reply.response.body.plain.length;
+            if (inflated && !leg.reserve(inflated))
+                throw new QuorateError("overloaded", "no room within limits.buffered");
+            this.#tally.admit(leg.index, reply);
+            return reply;
+        }
+        catch (error) {
+            if (!(error instanceof QuorateError))
+                this.crash(error);
+            return failed(error instanceof QuorateError ? error.message : "the policy threw an error", true, reply.response);
+        }
+    }
+    onLegOpened() {
+        this.#open++;
+    }
+    onSent(leg) {
+        if (this.order.mode === "multicast" && !leg.reply)
+            this.onReply(leg, SENT);
+    }
+    onReply(leg, reply) {
+        const replaces = leg.reply !== undefined;
+        // What a node makes of a multicast shows only in the metrics.
+        if (replaces && this.order.mode === "multicast")
+            return;
+        leg.reply = reply;
+        if (this.decided) {
+            if (!replaces)
+                this.#checkDissent(leg);
+            if (this.#lingered)
+                leg.cancel(false);
+            return;
+        }
+        if (this.#verdict)
+            return;
+        try {
+            const verdict = this.order.streams ? this.#recount(leg, reply) : this.#tally.cast(leg.index, reply);
+            if (verdict)
+                return void this.decide(verdict);
+            this.#levels?.offer(this.#tally.best());
+            this.#minimal?.topUp(this.#tally);
+        }
+        catch (error) {
+            this.crash(error);
+        }
+    }
+    onLegClosed() {
+        if (--this.#open > 0)
+            return;
+        const { resources } = this.plan;
+        this.#stopTimer?.();
+        resources.withdraw(this);
+        this.release(this.#bytes);
+        this.#events.onFinished?.(this);
+        if (!this.order.background)
+            resources.endWork();
+    }
+    /** A write that could not succeed even if every node took it is better not started. */
+    #isHopeless() {
+        const { configuration, mode } = this.order;
+        if (mode === "multicast")
+            return configuration.nodes.length === 0;
+        return !this.rule.holds(this.rule.count(configuration.nodes));
+    }
+    #recount(latest, message) {
+        if (this.#tally.takesEveryMessage)
+            return this.#tally.cast(latest.index, message);
+        const { tally, verdict } = recount(this);
+        this.#tally = tally;
+        return verdict;
+    }
+    #resultOf(verdict) {
+        if (typeof verdict === "string")
+            return explain(verdict, this);
+        if (isAnswer(verdict) || verdict.report)
+            return verdict;
+        return new QuorateError(verdict.code, verdict.message, { report: reportOf(this), cause: verdict.cause });
+    }
+    #checkDissent(leg) {
+        const standing = this.standingOf(leg);
+        if (standing === undefined || standing === "same")
+            return;
+        leg.dissented = true;
+        this.plan.observer.onDissent(leg.node);
+        this.#events.onDissent?.(leg, standing);
+    }
+    #linger(hadTime) {
+        const { resources, lingerMs } = this.plan;
+        const { readOnly, mode, deadline, streams } = this.order;
+        this.#minimal?.stop();
+        if (this.#open > 1 && !this.expired) {
+            resources.offer(this);
+            const limitMs = lingerMs ?? (readOnly && mode !== "multicast" ? READ_LINGER_MS : undefined);
+            // A write goes on to every node, but one that has begun to stream has it already.
+            const ms = limitMs ?? (streams ? READ_LINGER_MS : undefined);
+            if (ms !== undefined && resources.clock.now() + ms < deadline) {
+                this.#stopTimer?.();
+                this.#stopTimer = resources.clock.after(ms, () => {
+                    this.#lingered = true;
+                    if (limitMs === undefined)
+                        this.#expireOnTime();
+                    for (const leg of this.legs)
+                        if (limitMs !== undefined || leg.reply)
+                            leg.cancel(hadTime);
+                });
+            }
+        }
+        this.onLegClosed();
+    }
+    #expireOnTime() {
+        const { clock } = this.plan.resources;
+        this.#stopTimer = clock.after(this.order.deadline - clock.now(), () => this.#expire());
+    }
+    #expire() {
+        const { hurried, streams, timeoutMs } = this.order;
+        this.expired = true;
+        try {
+            if (!this.decided)
+                this.decide(this.#tally.expire());
+        }
+        catch (error) {
+            this.crash(error);
+        }
+        const error = `no reply within ${formatDuration(timeoutMs)}`;
+        for (const leg of this.legs)
+            leg.cancel(!hurried, streams && leg.reply ? undefined : error);
+    }
+}

@@ -1,0 +1,61 @@
+#!/usr/bin/env node
+import { readFileSync } from "node:fs";
+import { requireDependency } from "../support/commonjs.js";
+import { PlainError } from "../support/plain-error.js";
+import { addDemoCommands } from "./demo-commands.js";
+const { Command, CommanderError } = requireDependency("commander");
+const { version } = JSON.parse(readFileSync(new URL("../../package.json", import.meta.url), "utf8"));
+// Each command loads its own code, so that none pays for another's.
+const program = new Command("quorate")
+    .description("A sidecar proxy that turns one HTTP or gRPC request into a quorum call on many replicas.")
+    .version(version)
+    .exitOverride()
+    .showHelpAfterError("(add --help for usage)")
+    .addHelpText("after", "\nStart with `quorate demo`. Exit status: 0 for a clean stop, 2 for bad usage or config, 1 otherwise.");
+program
+    .command("run")
+    .description("run the sidecar")
+    .option("-c, --config <file>", "the config file (default: $QUORATE_CONFIG, or else quorate.yaml)")
+    .option("--nodes <a,b,c>", "run with no file: one route that sends every path to these nodes")
+    .option("--policy <name>", "with --nodes: first, majority (the default), all, agree, collect or merge")
+    .option("--protocol <name>", "with --nodes: http (the default), http2, grpc, gorums or gorums-v0.11")
+    .option("--listen <address>", "with --nodes: the HTTP listener (default: 127.0.0.1:7400)")
+    .option("--grpc <address>", "with --nodes: the gRPC listener (default: off)")
+    .option("--admin <address>", "with --nodes: probes, metrics and status (default: 127.0.0.1:7402)")
+    .addHelpText("after", `
+Examples:
+  quorate run --config quorate.yaml
+  quorate run --nodes cache-0:8080,cache-1:8080,cache-2:8080 --policy agree
+
+The file is reloaded when it changes and on SIGHUP. SIGTERM lets open calls finish.`)
+    .action(async (flags) => {
+    const onStarted = (await import("./v8.js")).holdYoungGeneration();
+    await (await import("./run.js")).run(flags, onStarted);
+});
+program
+    .command("check")
+    .description("validate a config file, with its expressions and modules, and open no socket")
+    .argument("<file>", "the config file")
+    .action(async (file) => (await import("./check.js")).check(file));
+addDemoCommands(program);
+program
+    .command("status")
+    .description("print a running sidecar's upstreams, nodes, latency and quorum margins")
+    .option("--admin <address>", "its admin listener; $QUORATE_TOKEN is sent if it is set", "127.0.0.1:7402")
+    .action(async ({ admin }) => (await import("./status.js")).status(admin));
+program
+    .command("schema")
+    .description("print the config file's JSON Schema, for editors")
+    .action(async () => console.log(JSON.stringify((await import("../config/schema/file.js")).configJsonSchema(), null, 2)));
+function statusFor(error) {
+    if (error instanceof CommanderError)
+        return error.exitCode === 0 ? 0 : 2;
+    console.error(error instanceof PlainError ? error.message : error);
+    return error instanceof PlainError && error.name === "ConfigError" ? 2 : 1;
+}
+// A reader that has gone, as in `quorate schema | head`, is no failure of ours.
+for (const stream of [process.stdout, process.stderr])
+    stream.on("error", () => { });
+const status = await program.parseAsync().then(() => 0, statusFor);
+// A user's module may have left a timer or a socket open, so the process is ended once its output has left.
+process.stderr.write("", () => process.stdout.write("", () => process.exit(status)));

@@ -1,0 +1,1 @@
+export declare function status(admin: string): Promise<void>;

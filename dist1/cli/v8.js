@@ -1,0 +1,13 @@
+import { setFlagsFromString } from "node:v8";
+/** Node's cache of compiled built-in modules is valid only while V8's flags are as they were, so these load first. */
+const BUILT_INS = ["node:crypto", "node:http", "node:http2", "node:https", "node:zlib"];
+/**
+ * Nearly all that start-up allocates stays alive, which V8 takes as a reason to grow its young generation by some
+ * 6 MB that an idle sidecar never uses. This holds it back until the returned function is called.
+ */
+export function holdYoungGeneration() {
+    for (const name of BUILT_INS)
+        process.getBuiltinModule(name);
+    setFlagsFromString("--semi-space-growth-factor=1");
+    return () => setFlagsFromString("--semi-space-growth-factor=2");
+}

@@ -1,0 +1,10 @@
+import type { Stop } from "../support/clock.js";
+import type { NodeSpec } from "./node.js";
+export interface SourceEvents {
+    /** The whole list, in any order. The upstream sorts it, drops repeats and ignores a list that did not change. */
+    onNodes(nodes: readonly NodeSpec[]): void;
+    /** A look-up failed, so the last good list stays. The upstream logs it once and counts it. */
+    onError(cause: string): void;
+}
+/** Starts looking for an upstream's nodes, and keeps looking until it is stopped. */
+export type Source = (events: SourceEvents) => Stop;

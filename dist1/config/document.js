@@ -1,0 +1,117 @@
+import { causeOf } from "../support/causes.js";
+import { requireDependency } from "../support/commonjs.js";
+import { checkStructure } from "./structure.js";
+const { isAlias, isMap, isNode, isPair, isScalar, isSeq, LineCounter, parseDocument, visit } = requireDependency("yaml");
+/** `$${` is an escape. Otherwise `${` starts a variable, whose name is absent if it is not one of the two forms. */
+const VARIABLE = /\$(\$)\{|\$\{(?:([A-Za-z_]\w*)(?::-((?:[^}$]|\$(?!\{)){0,4096}))?\})?/g;
+const TOO_DEEP = "the file is nested too deeply";
+function substitute(text, environment, complain) {
+    return text.replace(VARIABLE, (whole, escaped, name, fallback) => {
+        if (escaped)
+            return whole.slice(1);
+        const value = name !== undefined && Object.hasOwn(environment, name) ? environment[name] : undefined;
+        if (fallback !== undefined)
+            return value || fallback;
+        if (name === undefined)
+            complain(`write a variable as \${NAME} or \${NAME:-default}, and a literal \${ as $\${`);
+        else if (value === undefined)
+            complain(`the variable ${name} is not set; set it, or give a default as in \${${name}:-value}`);
+        return value ?? whole;
+    });
+}
+function pathTo(node, ancestors) {
+    return ancestors.flatMap((ancestor, depth) => {
+        if (isPair(ancestor))
+            return [String(isScalar(ancestor.key) ? (ancestor.key.source ?? ancestor.key.value) : ancestor.key)];
+        return isSeq(ancestor) ? [ancestor.items.indexOf(ancestors[depth + 1] ?? node)] : [];
+    });
+}
+/** The offset of the deepest part of `path` that the file has. */
+function offsetOf(document, path, atKey) {
+    let node = document.contents;
+    let offset = isNode(node) ? (node.range?.[0] ?? 0) : 0;
+    for (const [depth, step] of path.entries()) {
+        if (isAlias(node))
+            node = node.resolve(document);
+        const pair = isMap(node)
+            ? node.items.find(({ key }) => isScalar(key) && String(key.value) === String(step))
+            : undefined;
+        const next = isSeq(node) ? node.items[Number(step)] : pair?.value;
+        const showsKey = pair && ((atKey && depth === path.length - 1) || !isScalar(next));
+        const shown = showsKey ? pair.key : next;
+        if (!isNode(shown))
+            break;
+        offset = shown.range?.[0] ?? offset;
+        node = next;
+    }
+    return offset;
+}
+function syntaxAdvice(code, message) {
+    if (code === "TAB_AS_INDENT")
+        return "YAML cannot be indented with tabs; use spaces";
+    if (code === "MULTIPLE_DOCS")
+        return "the file holds more than one YAML document; keep one";
+    if (code === "RESOURCE_EXHAUSTION")
+        return TOO_DEEP;
+    const quote = /nested mappings|flow/i.test(message) ? '; quote a value that holds ": ", a bracket or a brace' : "";
+    return `not valid YAML: ${message.split("\n")[0]}${quote}`;
+}
+/** Parses YAML or JSON. Variables are replaced afterwards, inside values, and only if `environment` is given. */
+export function readDocument(text, environment) {
+    const lines = new LineCounter();
+    const placeAt = (offset) => ({
+        line: lines.linePos(offset).line || 1,
+        column: lines.linePos(offset).col || 1,
+    });
+    const mistakes = [];
+    // A last "---" or "..." with nothing after it starts no second document.
+    const source = text.replace(/\r\n?/g, "\n").replace(/\n(?:---|\.\.\.)\s{0,100}$/, "\n");
+    try {
+        const document = parseDocument(source, {
+            lineCounter: lines,
+            merge: true,
+            uniqueKeys: false,
+            prettyErrors: false,
+            logLevel: "error",
+        });
+        const locate = (path, atKey = false) => placeAt(offsetOf(document, path, atKey));
+        for (const { code, message, pos } of [
+            ...document.errors,
+            ...document.warnings.filter(({ code }) => code === "TAG_RESOLVE_FAILED"),
+        ]) {
+            const advice = code === "TAG_RESOLVE_FAILED" ? "a value that starts with ! must be quoted" : syntaxAdvice(code, message);
+            const place = placeAt(pos[0]);
+            if (mistakes.at(-1)?.place?.line !== place.line)
+                mistakes.push({ path: [], message: advice, place });
+        }
+        if (mistakes.length === 0) {
+            checkStructure(document.contents, ({ range }, message) => {
+                mistakes.push({ path: [], message, place: placeAt(range?.[0] ?? 0) });
+            });
+        }
+        if (mistakes.length > 0)
+            return { data: undefined, broken: true, mistakes, locate };
+        visit(document, {
+            Scalar(key, scalar, ancestors) {
+                const { value, source: spelled } = scalar;
+                if (typeof value === "string" && key !== "key" && environment && value.includes("${")) {
+                    scalar.value = substitute(value, environment, (message) => {
+                        mistakes.push({ path: pathTo(scalar, ancestors), message });
+                    });
+                }
+                else if (typeof value === "number" &&
+                    String(value) !== spelled &&
+                    !ancestors.some((each) => isPair(each) && isScalar(each.key) && each.key.value === "options")) {
+                    // An id of 007 or a header of 1.10 must stay as it was written. Keys that want a number read text too.
+                    scalar.value = spelled;
+                }
+            },
+        });
+        return { data: document.toJS({ maxAliasCount: -1 }), broken: false, mistakes, locate };
+    }
+    catch (error) {
+        const message = error instanceof RangeError ? TOO_DEEP : `not valid YAML: ${causeOf(error)}`;
+        const place = { line: 1, column: 1 };
+        return { data: undefined, broken: true, mistakes: [{ path: [], message, place }], locate: () => place };
+    }
+}

@@ -1,0 +1,32 @@
+/** An upstream and all that it takes nodes `from`, itself first. Undefined if one is unknown or they form a loop. */
+export function lineageOf(name, upstreams, through = "from") {
+    const found = new Map();
+    const visit = (each, trail) => {
+        const upstream = Object.hasOwn(upstreams, each) ? upstreams[each] : undefined;
+        if (!upstream || trail.includes(each))
+            return false;
+        if (found.has(each))
+            return true;
+        found.set(each, upstream);
+        const parents = [...(upstream.from ?? []), ...(through === "all" ? (upstream.except ?? []) : [])];
+        return parents.every((parent) => visit(parent, [...trail, each]));
+    };
+    return visit(name, []) ? [...found.values()] : undefined;
+}
+export const ownProtocol = ({ protocol, discovery }) => protocol ?? (discovery?.type === "inbound" ? "gorums" : "http");
+/** The protocols of an upstream's nodes. */
+export const protocolsOf = (lineage) => lineage.filter(({ from }) => !from).map(ownProtocol);
+/** How many nodes there should be, if the file says. */
+export function expectedSize({ size, discovery }) {
+    if (typeof size === "number")
+        return size;
+    return discovery?.type === "inbound" ? discovery.peers?.length : undefined;
+}
+/** Whether a quorum may be a share of the nodes, which a lost node must not lower unless the user accepts that. */
+export function isSized(name, upstreams) {
+    const lineage = lineageOf(name, upstreams, "all") ?? [];
+    const [own] = lineage;
+    if (!own || own.size !== undefined || expectedSize(own) !== undefined)
+        return true;
+    return lineage.every(({ discovery }) => !discovery);
+}

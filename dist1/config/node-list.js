@@ -1,0 +1,47 @@
+import { parseJson } from "../message/json.js";
+import { decodeText } from "../support/text.js";
+import { readDocument } from "./document.js";
+import { formatMistake } from "./mistakes.js";
+import { MOST_NODES, node } from "./schema/nodes.js";
+import { isMapping, parse } from "./schema/shapes.js";
+const DEEPEST = 64;
+function readList(text) {
+    try {
+        // JSON is far quicker to read than YAML, which matters for thousands of nodes.
+        if (/^\s*[[{]/.test(text))
+            return parseJson(text, DEEPEST);
+    }
+    catch {
+        // It may be YAML in flow style, and if not, that parser places the mistake.
+    }
+    const { data, broken, mistakes } = readDocument(text);
+    if (broken)
+        throw new Error(`line ${mistakes[0]?.place?.line}: ${mistakes[0]?.message}`);
+    return parseJson(JSON.stringify(data ?? null), DEEPEST);
+}
+/**
+ * Reads what a discovery file or URL holds. Throws an Error with the cause. Only a list that comes with a
+ * `context`, that is from a local file, may name secrets' files in its metadata.
+ */
+export function nodeListParser(list, context) {
+    const schema = node(context);
+    return (bytes) => {
+        const body = readList(decodeText(bytes));
+        const items = list ? list.evaluate({ body }) : body;
+        if (items === null)
+            throw new Error("it is empty; write [] for no nodes");
+        if (!Array.isArray(items)) {
+            const key = isMapping(items) && Object.entries(items).find(([, value]) => Array.isArray(value))?.[0];
+            throw new Error(`expected a list of nodes, such as ["a:8080", "b:8080"]${key ? `; try list: body.${key}` : ""}`);
+        }
+        if (items.length > MOST_NODES)
+            throw new Error(`it lists more than ${MOST_NODES} nodes`);
+        return items.map((item, i) => {
+            const { value, mistakes } = parse(schema, item);
+            const [mistake] = mistakes;
+            if (mistake)
+                throw new Error(formatMistake({ ...mistake, path: ["nodes", i, ...mistake.path] }));
+            return value;
+        });
+    };
+}

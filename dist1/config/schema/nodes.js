@@ -1,0 +1,87 @@
+import { headerNameFault, toHeaderValue } from "../../message/headers.js";
+import { parseAddress, placeOf } from "../../support/address.js";
+import { secretFile } from "./context.js";
+import { anyText, expression, name, PER_NODE, text, whole } from "./scalars.js";
+import { isMapping, mapping, named, part, piped, shape, shortOrLong, toJsonSchema } from "./shapes.js";
+export const MOST_NODES = 20_000;
+/** Its trailing space matters, as in "Bearer ". */
+const prefix = shape(() => ({ type: "string" }), (raw) => {
+    if (typeof raw === "object" || /\p{Control}/u.test(String(raw)))
+        throw new Error("expected text on one line");
+    return String(raw);
+});
+function metadataValue(context) {
+    const keys = {
+        file: secretFile(context).optional(),
+        prefix: prefix.optional(),
+        expr: expression(PER_NODE).optional(),
+    };
+    const long = piped(mapping(keys), ({ file, prefix, expr }) => {
+        if (file !== undefined && !expr)
+            return { file, prefix: prefix ?? "" };
+        if (expr && file === undefined && prefix === undefined)
+            return { expr };
+        throw new Error("expected text, { file, prefix } or { expr }");
+    });
+    return shortOrLong(anyText, long);
+}
+/** Without a context, values can only be text. */
+export function metadata(context) {
+    return piped(named(context ? metadataValue(context) : anyText), (given, report) => {
+        const entries = new Map();
+        for (const [spelled, value] of Object.entries(given)) {
+            const header = spelled.trim().toLowerCase();
+            const fault = entries.has(header) ? `"${header}" is given twice` : headerNameFault(header);
+            if (fault)
+                report({ path: [spelled], message: fault, atKey: true });
+            entries.set(header, typeof value === "string"
+                ? part(piped(anyText, () => toHeaderValue(header, value)), value, report, spelled)
+                : value);
+        }
+        return Object.fromEntries(entries);
+    });
+}
+const address = piped(text, (given) => {
+    parseAddress(given);
+    return given;
+});
+export function node(context) {
+    const long = mapping({
+        address,
+        id: name.optional(),
+        weight: whole(1, 1_000_000).optional(),
+        zone: name.optional(),
+        labels: named(anyText).optional(),
+        metadata: metadata(context).optional(),
+    });
+    return piped(shortOrLong(address, long), (given) => {
+        const { address, id, weight = 1, zone, labels = {}, metadata = {}, } = typeof given === "string" ? { address: given } : given;
+        return { id: id ?? address, address, weight, zone, labels, metadata };
+    });
+}
+/** The nodes that a config file lists, where a repeat is a mistake. */
+export function listedNodes(context) {
+    const item = node(context);
+    return shape(() => ({ type: "array", minItems: 1, items: toJsonSchema(item) }), (raw, report) => {
+        if (!Array.isArray(raw) || raw.length === 0)
+            throw new Error("expected a list of nodes, such as [a:8080, b:8080]");
+        if (raw.length > MOST_NODES)
+            throw new Error(`an upstream can have at most ${MOST_NODES} nodes`);
+        const ids = new Map();
+        const places = new Map();
+        return raw.map((each, i) => {
+            const spec = part(item, each, report, i);
+            if (!spec)
+                return spec;
+            const place = placeOf(parseAddress(spec.address));
+            const repeated = places.has(place) ? "address" : ids.has(spec.id) && "id";
+            if (repeated) {
+                const message = `nodes[${places.get(place) ?? ids.get(spec.id)}] has the ${repeated} "${spec[repeated]}" too, and would vote twice; list each node once`;
+                report({ path: isMapping(each) ? [i, repeated] : [i], message });
+            }
+            ids.set(spec.id, i);
+            places.set(place, i);
+            return spec;
+        });
+    });
+}

@@ -1,0 +1,99 @@
+import { once } from "node:events";
+import { mkdtempSync, rmSync } from "node:fs";
+import { createServer } from "node:net";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { fileURLToPath } from "node:url";
+import { causeOf } from "../../support/causes.js";
+import { PlainError } from "../../support/plain-error.js";
+import { QUORATE } from "../children.js";
+import { CURL } from "../demo.js";
+import { configPath, startSidecar } from "../sidecars.js";
+import { REPLICA_IDS } from "./proposer.js";
+const CONFIG = configPath("paxos.yaml");
+const READY_TIMEOUT_MS = 30_000;
+const quote = (word) => (/^[\w./:-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
+function tourOf(members, state) {
+    const [leader, second] = members;
+    const propose = ({ sidecar }, value) => `${CURL} http://${sidecar.addresses.http}/paxos.SinglePaxos/ClientHandle -d '{"clientRequest": "${value}"}'`;
+    const rows = members.map(({ id, pid, sidecar }) => `  replica ${id}   pid ${pid}, with its sidecar at http://${sidecar.addresses.http}`);
+    return `Paxos replicas are running, each with its own sidecar. They will decide one value, once.
+
+${rows.join("\n")}
+  status page  http://${leader.sidecar.addresses.admin}
+  config       ${CONFIG}
+  state        ${state}
+
+In another terminal, propose a value. Then propose another elsewhere, and get the first:
+  ${propose(leader, "apples")}
+  ${propose(second, "pears")}
+
+Kill the leader, before or after the decision. A majority is enough:
+  kill -9 ${leader.pid}
+  ${propose(second, "plums")}
+
+Start it again from its state file:
+  ${["node", fileURLToPath(QUORATE), ...leader.args].map(quote).join(" ")}
+
+Ctrl-C stops everything that this demo started.`;
+}
+/** Holds a free port, since the sidecars must be told the replicas' addresses before those can be told theirs. */
+async function reservePort() {
+    const server = createServer((socket) => socket.destroy()).unref();
+    await once(server.listen(0, "127.0.0.1"), "listening");
+    return { server, address: `127.0.0.1:${server.address().port}` };
+}
+/** Resolves once a sidecar sees every replica that started, and has fetched the schema from one. */
+async function whenReady({ addresses }, replicas) {
+    const signal = AbortSignal.timeout(READY_TIMEOUT_MS);
+    const succeeds = async (url, init) => {
+        const response = await fetch(url, { ...init, signal });
+        await response.arrayBuffer();
+        return response.ok;
+    };
+    try {
+        while (!(await succeeds(`http://${addresses.admin}/v1/upstreams/replicas/wait?nodes=${replicas}`)) ||
+            !(await succeeds(`http://${addresses.http}/paxos.SinglePaxos/Ping`, { method: "POST", body: "{}" }))) {
+            await sleep(50);
+        }
+    }
+    catch (error) {
+        throw new PlainError(`the sidecar at ${addresses.http} did not reach the replicas: ${causeOf(error)}`);
+    }
+}
+function temporaryFolder() {
+    const folder = mkdtempSync(join(tmpdir(), "quorate-paxos-"));
+    process.once("exit", () => rmSync(folder, { recursive: true, force: true }));
+    return folder;
+}
+export async function startPaxosDemo(children, folder) {
+    const state = folder === undefined ? temporaryFolder() : resolve(folder);
+    const seats = await Promise.all(REPLICA_IDS.map(async (id) => ({ id, ...(await reservePort()) })));
+    const env = Object.fromEntries(seats.map(({ id, address }) => [id.toUpperCase(), address]));
+    let ready = false;
+    const started = await Promise.allSettled(seats.map(async ({ id, server, address }, index) => {
+        const http = 7400 + 10 * index;
+        const ports = { HTTP: http, GRPC: http + 1, ADMIN: http + 2 };
+        const sidecar = await startSidecar(children, { name: `the sidecar of ${id}`, config: CONFIG, env, ports });
+        const { grpc, admin } = sidecar.addresses;
+        const flags = { id, listen: address, sidecar: grpc, admin, state };
+        const args = ["demo", "paxos-replica", ...Object.entries(flags).flatMap(([flag, value]) => [`--${flag}`, value])];
+        await once(server.close(), "close");
+        const onLog = (news) => void (ready && children.tell(`replica ${id} ${news}`));
+        const { pid } = await children.start({ name: `replica ${id}`, args, onLog });
+        return { id, pid, sidecar, args };
+    }));
+    const members = started.flatMap((result) => (result.status === "fulfilled" ? [result.value] : []));
+    const failures = started.flatMap((result) => (result.status === "rejected" ? [causeOf(result.reason)] : []));
+    const [first] = members;
+    if (!first || members.length <= failures.length)
+        throw new PlainError(failures.join("\n"));
+    for (const failure of failures)
+        children.tell(failure);
+    await Promise.all(members.map(({ sidecar }) => whenReady(sidecar, members.length)));
+    ready = true;
+    const { http, admin } = first.sidecar.addresses;
+    const replicas = members.map(({ id, pid, sidecar }) => ({ id, pid, http: sidecar.addresses.http }));
+    return { summary: { http, admin, replicas }, tour: tourOf(members, state) };
+}

@@ -1,0 +1,94 @@
+import { createHash } from "node:crypto";
+import { once } from "node:events";
+import { closeSync, fsyncSync, lstatSync, mkdirSync, openSync, readFileSync, realpathSync, renameSync, writeFileSync, } from "node:fs";
+import { createServer } from "node:net";
+import { dirname, join, resolve } from "node:path";
+import { causeOf } from "../../support/causes.js";
+import { PlainError } from "../../support/plain-error.js";
+import { BLANK } from "./acceptor.js";
+/** The format is released, and docs/protocols.md describes it: a change needs a new version, and must still read this one. */
+const VERSION = 1;
+const sha256 = (text) => createHash("sha256").update(text).digest("hex");
+const checksumOf = (id, { rnd, vrnd, vval }) => sha256(`${id}\n${rnd}\n${vrnd}\n${vval}`);
+const isRound = (value) => Number.isSafeInteger(value) && Number(value) >= 0;
+function decode(text, owner) {
+    let fields;
+    try {
+        fields = Object(JSON.parse(text));
+    }
+    catch {
+        throw new Error(`it is damaged (${text === "" ? "empty" : "not JSON"})`);
+    }
+    const { version, id, rnd, vrnd, vval } = fields;
+    if (typeof version === "number" && version !== VERSION) {
+        throw new Error(`it has format version ${version}, and this quorate reads version ${VERSION}`);
+    }
+    if (version !== VERSION || !isRound(rnd) || !isRound(vrnd) || typeof vval !== "string") {
+        throw new Error("it is damaged (a field is missing or wrong)");
+    }
+    const state = { rnd, vrnd, vval };
+    if (fields.sha256 !== checksumOf(id, state))
+        throw new Error("it is damaged (the checksum does not match)");
+    if (id !== owner)
+        throw new Error(`it belongs to ${JSON.stringify(id)}`);
+    return state;
+}
+function flush(path, flags, write) {
+    const file = openSync(path, flags);
+    try {
+        write?.(file);
+        fsyncSync(file);
+    }
+    finally {
+        closeSync(file);
+    }
+}
+/** Windows cannot flush a folder. */
+const flushFolderOf = (path) => void (process.platform === "win32" || flush(dirname(path), "r"));
+/** One acceptor's state on disk. */
+export class StateFile {
+    path;
+    #id;
+    constructor(folder, id) {
+        this.path = resolve(join(folder, `${id}.json`));
+        this.#id = id;
+    }
+    /** Makes the folder, and on Linux keeps other processes off the file, with a lock that ends with this one. */
+    async claim() {
+        const folder = dirname(this.path);
+        try {
+            if (mkdirSync(folder, { recursive: true }))
+                flushFolderOf(folder);
+        }
+        catch (error) {
+            throw new PlainError(`cannot make the state folder ${folder}: ${causeOf(error)}`);
+        }
+        if (process.platform !== "linux")
+            return () => { };
+        const lock = createServer((socket) => socket.destroy());
+        await once(lock.listen(`\0quorate-${sha256(join(realpathSync(folder), this.#id))}`), "listening").catch(() => {
+            throw new PlainError(`${this.path} is in use by another acceptor; stop that one, or choose another folder`);
+        });
+        return () => lock.close();
+    }
+    /** Starts blank only if there is no file at all. */
+    open() {
+        try {
+            if (lstatSync(this.path, { throwIfNoEntry: false }))
+                return decode(readFileSync(this.path, "utf8"), this.#id);
+            this.save(BLANK);
+            return BLANK;
+        }
+        catch (error) {
+            throw new PlainError(`cannot use the state file ${this.path}: ${causeOf(error)}; ${this.#id} stays down, since an acceptor that forgets its votes could let a second value be decided`);
+        }
+    }
+    /** A crash at any point leaves either the old state or the new. */
+    save(state) {
+        const next = `${this.path}.next`;
+        const line = JSON.stringify({ version: VERSION, id: this.#id, ...state, sha256: checksumOf(this.#id, state) });
+        flush(next, "w", (file) => writeFileSync(file, `${line}\n`));
+        renameSync(next, this.path);
+        flushFolderOf(this.path);
+    }
+}

@@ -1,0 +1,2 @@
+/** Resolves when this process is asked to stop. */
+export declare const stopSignal: () => Promise<undefined>;

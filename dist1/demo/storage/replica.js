@@ -1,0 +1,46 @@
+import { fastify } from "fastify";
+import { formatListenAddress } from "../../support/address.js";
+import { causeOf } from "../../support/causes.js";
+import { PlainError } from "../../support/plain-error.js";
+import { isAbove, parseWrite, Refusal } from "./entry.js";
+/** Half of a sidecar's default `limits.body`, so that whatever is stored can be read back. */
+const LARGEST_BODY = 8 * 1024 * 1024;
+const LONGEST_KEY = 16 * 1024;
+const CLOSE_GRACE_MS = 1000;
+/** A key-value store in memory, which knows nothing of other replicas or of quorate. */
+export async function startStorageReplica(address) {
+    const app = fastify({ bodyLimit: LARGEST_BODY, routerOptions: { maxParamLength: LONGEST_KEY } });
+    app.removeAllContentTypeParsers();
+    app.addContentTypeParser("*", { parseAs: "buffer" }, (_request, body, done) => done(null, body));
+    app.setErrorHandler(({ statusCode = 500, message }, _request, reply) => reply.code(statusCode).send({ error: message }));
+    app.get("/healthz", async () => "ok\n");
+    for (const space of ["kv", "notes"]) {
+        const entries = new Map();
+        app.get(`/${space}/:key`, async ({ params }, reply) => {
+            const held = entries.get(params.key);
+            if (!held)
+                throw new Refusal(404, "nothing is stored under this key");
+            return reply.type("application/json").send(`{"value":${held.value},"version":${JSON.stringify(held.version)}}`);
+        });
+        app.put(`/${space}/:key`, async ({ params, body }) => {
+            const held = entries.get(params.key);
+            const { value, version = [(held?.version[0] ?? 0) + 1, ""] } = parseWrite(body);
+            // An older write succeeds too: it took effect just before the one that is held.
+            if (!held || isAbove(version, held.version))
+                entries.set(params.key, { value, version });
+            return { version };
+        });
+    }
+    await app.listen(address).catch((error) => {
+        throw new PlainError(`cannot listen on ${formatListenAddress(address)}: ${causeOf(error)}`);
+    });
+    const bound = app.server.address();
+    return {
+        address: formatListenAddress(bound && typeof bound === "object" ? { ...address, port: bound.port } : address),
+        async close() {
+            const overdue = setTimeout(() => app.server.closeAllConnections(), CLOSE_GRACE_MS);
+            await app.close();
+            clearTimeout(overdue);
+        },
+    };
+}

@@ -1,0 +1,82 @@
+import { Resolver } from "node:dns/promises";
+import { isIP, isIPv4, isIPv6 } from "node:net";
+import { joinHostPort } from "../support/address.js";
+import { causeOf, codeOf } from "../support/causes.js";
+import { foundNode } from "./found.js";
+import { hostsAddresses, SYSTEM_NAMES, searchNames, withoutRoot } from "./name-service.js";
+import { poll } from "./poll.js";
+const DNS_CAUSES = new Map([
+    ["ETIMEOUT", "the DNS server did not answer"],
+    ["ECONNREFUSED", "the DNS server cannot be reached"],
+    ["ESERVFAIL", "the DNS server failed (SERVFAIL)"],
+    ["EREFUSED", "the DNS server refused the query"],
+    ["EBADRESP", "the DNS server's answer is malformed"],
+    ["EBADNAME", "it is not a valid DNS name"],
+]);
+function noneIfAbsent(error) {
+    const code = codeOf(error) ?? "";
+    if (code === "ENOTFOUND" || code === "ENODATA")
+        return [];
+    throw new Error(DNS_CAUSES.get(code) ?? causeOf(error));
+}
+/** Nothing tells which A and AAAA records are one host's, so only one family is used. */
+async function addressesOf(resolver, name) {
+    const addresses = await resolver.resolve4(name).catch(noneIfAbsent);
+    return addresses.length > 0 ? addresses : resolver.resolve6(name).catch(noneIfAbsent);
+}
+async function servicesOf(resolver, name) {
+    const records = (await resolver.resolveSrv(name).catch(noneIfAbsent))
+        .map((record) => ({ host: withoutRoot(record.name).toLowerCase(), port: record.port }))
+        .filter(({ host, port }) => host !== "" && port !== 0);
+    // Kubernetes names a pod without a hostname after its IP address, so a dual-stack pod has two names.
+    const spelled = (host, separator) => host.replace(/\..*/, "").replaceAll("-", separator);
+    const hasIPv4 = records.some(({ host }) => isIPv4(spelled(host, ".")));
+    return records
+        .filter(({ host }) => !(hasIPv4 && isIPv6(spelled(host, ":"))))
+        .map(({ host, port }) => foundNode(joinHostPort(host, port)));
+}
+/** The nodes behind a name's A, AAAA or SRV records. */
+export function dnsSource({ name, port = 80, srv = false, everyMs, clock, names = SYSTEM_NAMES }) {
+    const serverName = isIP(name) ? undefined : withoutRoot(name);
+    const nodesAt = (addresses) => (addresses.some(isIPv4) ? addresses.filter(isIPv4) : addresses).map((address) => foundNode(joinHostPort(address, port), { serverName }));
+    return (events) => {
+        /** The search never goes past the name that last gave nodes: a later one would be another service. */
+        let answeredBy;
+        const search = async (resolver, signal) => {
+            let failure;
+            let absent = false;
+            for (const fullName of searchNames(name, names)) {
+                signal.throwIfAborted();
+                try {
+                    const nodes = srv ? await servicesOf(resolver, fullName) : nodesAt(await addressesOf(resolver, fullName));
+                    if (nodes.length > 0) {
+                        answeredBy = fullName;
+                        return nodes;
+                    }
+                    absent = true;
+                }
+                catch (error) {
+                    failure = error;
+                }
+                if (fullName === answeredBy)
+                    break;
+            }
+            // Resolvers often refuse some of the searched names, which must not keep a new service from starting.
+            if (absent && answeredBy === undefined)
+                return [];
+            throw failure ?? new Error("the name no longer has any record");
+        };
+        const look = async (signal) => {
+            const local = isIP(name) ? [name] : hostsAddresses(name, names);
+            if (!srv && local.length > 0)
+                return nodesAt(local);
+            // A new resolver each time has no cache, and follows changes to the host's servers.
+            const resolver = new Resolver({ timeout: 1000, tries: 2 });
+            if (names.servers)
+                resolver.setServers(names.servers);
+            signal.addEventListener("abort", () => resolver.cancel());
+            return search(resolver, signal);
+        };
+        return poll({ subject: name, everyMs, clock, look }, events);
+    };
+}

@@ -1,0 +1,35 @@
+import { get as getHttp } from "node:http";
+import { get as getHttps } from "node:https";
+import { Body } from "../message/body.js";
+import { QuorateError } from "../message/error.js";
+import { formatSize } from "../support/units.js";
+/** A file or download that lists nodes: room for tens of thousands. */
+export const LARGEST_LIST = 4 * 2 ** 20;
+const KEEP_ALIVE_MS = 30_000;
+/** Sends a GET on a connection of its own, which ends with the response or with `options.signal`. */
+export function get(url, options) {
+    return new Promise((resolve, reject) => {
+        const headers = { "user-agent": "quorate", ...options.headers };
+        (url.protocol === "https:" ? getHttps : getHttp)(url, { ...options, headers, agent: false }, resolve)
+            .on("socket", (socket) => socket.setKeepAlive(true, KEEP_ALIVE_MS))
+            .on("error", reject);
+    });
+}
+/** The whole body without its compression. Both forms must fit `maxBytes`. */
+export async function readBody(response, maxBytes) {
+    const tooLarge = () => new Error(`the answer is larger than ${formatSize(maxBytes)}`);
+    const chunks = [];
+    let total = 0;
+    for await (const chunk of response) {
+        total += chunk.length;
+        if (total > maxBytes)
+            throw tooLarge();
+        chunks.push(chunk);
+    }
+    try {
+        return new Body(Buffer.concat(chunks), { body: maxBytes, depth: 0 }, undefined, response.headers["content-encoding"]).plain;
+    }
+    catch (error) {
+        throw error instanceof QuorateError && error.code === "too_large" ? tooLarge() : error;
+    }
+}

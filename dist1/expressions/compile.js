@@ -1,0 +1,127 @@
+import { QuorateError } from "../message/error.js";
+import { isObject, kindOf } from "../message/value.js";
+import { causeOf } from "../support/causes.js";
+import { requireDependency } from "../support/commonjs.js";
+import { suggest } from "../support/text.js";
+import { toValue } from "./results.js";
+import { NodeView, ReplyView, RequestView, ScopeView } from "./views.js";
+const VARIABLE_TYPES = { request: "Request", node: "Node", reply: "Reply", size: "int", item: "dyn", body: "dyn" };
+const FIELDS = Object.keys({ ...RequestView.fields, ...NodeView.fields, ...ReplyView.fields });
+const environments = new Map();
+function environmentWith(variables) {
+    const known = environments.get(variables.join());
+    if (known)
+        return known;
+    // Loaded on first use, so that a config with no expression does not pay for it.
+    const cel = requireDependency("@marcbachmann/cel-js");
+    const environment = new cel.Environment({ homogeneousAggregateLiterals: false, enableOptionalTypes: true })
+        .registerType("Request", { ctor: RequestView, fields: RequestView.fields })
+        .registerType("Node", { ctor: NodeView, fields: NodeView.fields })
+        .registerType("Reply", { ctor: ReplyView, fields: ReplyView.fields })
+        .registerFunction("urlEncode(string): string", (text) => encodeURIComponent(text));
+    for (const variable of variables)
+        environment.registerVariable(variable, VARIABLE_TYPES[variable]);
+    environments.set(variables.join(), environment);
+    return environment;
+}
+const isAst = (value) => typeof value === "object" && value !== null && "op" in value;
+/** `["reply", "body", "a"]` for `reply.body.a`; undefined for anything but a chain of fields. */
+function fieldChain(ast) {
+    if (ast.op === "id")
+        return [ast.args];
+    if (ast.op !== ".")
+        return undefined;
+    const chain = fieldChain(ast.args[0]);
+    return chain && [...chain, ast.args[1]];
+}
+function collectReads(part, reads) {
+    const [variable, field] = (isAst(part) && fieldChain(part)) || [];
+    if (variable) {
+        reads.add(variable);
+        for (const read of field ? [field] : FIELDS)
+            reads.add(`${variable}.${read}`);
+    }
+    else if (isAst(part))
+        collectReads(part.args, reads);
+    else if (Array.isArray(part))
+        for (const each of part)
+            collectReads(each, reads);
+    return reads;
+}
+/** A plain path into a body is read directly, which is faster and keeps digits that a CEL double would lose. */
+function shortcutFor(ast) {
+    const [variable, ...fields] = fieldChain(ast) ?? [];
+    let root;
+    if (variable === "item" || variable === "body")
+        root = (scope) => scope[variable];
+    else if ((variable === "request" || variable === "reply") && fields.shift() === "body") {
+        root = (scope) => scope[variable]?.body.value;
+    }
+    else
+        return undefined;
+    return (scope) => {
+        let value = root(scope);
+        for (const field of fields)
+            value = isObject(value) && Object.hasOwn(value, field) ? value[field] : undefined;
+        return value;
+    };
+}
+function summaryOf(error) {
+    const summary = error instanceof Error && "summary" in error ? String(error.summary) : causeOf(error);
+    const mixed = /overload/.test(summary) && /\bint\b/.test(summary) && /\bdouble\b/.test(summary);
+    return mixed ? `${summary}; CEL does not mix int and double, so wrap the int in double()` : summary;
+}
+function mistakeIn(source, error, variables) {
+    const summary = summaryOf(error);
+    const [, kind, name] = /^(Unknown variable|No such key): (\w+)/.exec(summary) ?? [];
+    let message = summary;
+    if (name && kind === "No such key")
+        message = `unknown field "${name}"; ${suggest(name, FIELDS)}`;
+    else if (name && name in VARIABLE_TYPES)
+        message = `"${name}" is not known at this point, only ${variables.join(", ")}`;
+    else if (name)
+        message = `unknown variable "${name}"; ${suggest(name, variables)}`;
+    return new Error(`in \`${source}\`: ${message}`);
+}
+/** Reports and logs get this, so it must quote nothing from a body or a header. */
+function failureOf(source, error) {
+    // JSON.parse, behind bytes.json(), quotes its input.
+    const summary = error instanceof SyntaxError ? "the text is not valid JSON" : summaryOf(error);
+    const cause = summary.replace(/^(No such key|Invalid [\w ]+|\w+ overflow|bool\(\) conversion error): (.*)$/s, (whole, kind, text) => source.includes(text) ? whole : text.startsWith("index out of") ? "index out of bounds" : kind);
+    const code = error instanceof QuorateError ? error.code : "bad_request";
+    return new QuorateError(code, `\`${source}\` failed: ${cause}`);
+}
+/** Compiles and type-checks CEL. Throws an Error that says what is wrong with it. */
+export function compile(source, variables, gives) {
+    let program;
+    let type;
+    try {
+        program = environmentWith(variables).parse(source);
+        const checked = program.check();
+        if (!checked.valid)
+            throw checked.error;
+        type = String(checked.type);
+    }
+    catch (error) {
+        throw mistakeIn(source, error, variables);
+    }
+    if (gives && type !== gives && type !== "dyn")
+        throw new Error(`\`${source}\` gives ${type}, and must give ${gives}`);
+    const shortcut = shortcutFor(program.ast);
+    const evaluate = (scope) => {
+        try {
+            const direct = shortcut?.(scope);
+            return direct === undefined ? toValue(program(new ScopeView(scope))) : direct;
+        }
+        catch (error) {
+            throw failureOf(source, error);
+        }
+    };
+    const test = (scope) => {
+        const value = evaluate(scope);
+        if (typeof value === "boolean")
+            return value;
+        throw new QuorateError("bad_request", `\`${source}\` gave ${kindOf(value)}, not true or false`);
+    };
+    return { source, reads: collectReads(program.ast, new Set()), evaluate, test };
+}

@@ -1,0 +1,34 @@
+import { isObject, mapFields } from "../message/value.js";
+import { NodeView, ReplyView, RequestView } from "./views.js";
+function viewFields(result) {
+    const view = [RequestView, NodeView, ReplyView].find((type) => result instanceof type);
+    return view && Object.keys(view.fields);
+}
+/** Turns what cel-js gives into a Value. A part that is one already is kept, with its marks of unset fields. */
+export function toValue(result) {
+    if (typeof result !== "object" || result === null)
+        return (result ?? null);
+    if (result instanceof Uint8Array)
+        return result;
+    if (Array.isArray(result) || result instanceof Set) {
+        const items = Array.from(result, toValue);
+        return Array.isArray(result) && items.every((item, i) => item === result[i]) ? result : items;
+    }
+    if (isObject(result)) {
+        const fields = mapFields(result, toValue);
+        return Object.keys(fields).every((key) => fields[key] === result[key]) ? result : fields;
+    }
+    if (result instanceof Map)
+        return mapFields(Object.fromEntries(result), toValue);
+    if (result instanceof Date)
+        return result.toISOString();
+    const fields = viewFields(result);
+    if (fields)
+        return Object.fromEntries(fields.map((field) => [field, toValue(Reflect.get(result, field))]));
+    // What remains is cel-js's own: an optional, a uint, a duration or a type.
+    if ("orValue" in result && typeof result.orValue === "function")
+        return toValue(result.orValue(null));
+    if ("value" in result && typeof result.value === "bigint")
+        return result.value;
+    return String(result);
+}

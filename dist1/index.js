@@ -1,0 +1,2 @@
+export { connect } from "./api/connect.js";
+export { QuorateError } from "./message/error.js";

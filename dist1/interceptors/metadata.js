@@ -1,0 +1,40 @@
+import { Decimal } from "../message/decimal.js";
+import { QuorateError } from "../message/error.js";
+import { overrideHeaders, toHeaderValue } from "../message/headers.js";
+import { kindOf } from "../message/value.js";
+function textOf(expression, scope) {
+    const value = expression.evaluate(scope);
+    if (value instanceof Uint8Array)
+        return Buffer.from(value).toString("base64");
+    if (value instanceof Decimal)
+        return value.text;
+    if (typeof value !== "object")
+        return String(value);
+    throw new QuorateError("bad_request", `\`${expression.source}\` gave ${kindOf(value)}, which cannot be a header`);
+}
+const isComputed = (value) => typeof value === "object" && "expr" in value;
+export const expressionsIn = (metadata) => Object.values(metadata)
+    .filter(isComputed)
+    .map(({ expr }) => expr);
+/** The entries that need no call: literals and files. */
+export function fixedHeaders(metadata, readSecret) {
+    return Object.entries(metadata).flatMap(([name, value]) => {
+        if (isComputed(value))
+            return [];
+        return [name, typeof value === "string" ? value : toHeaderValue(name, value.prefix + readSecret(value.file))];
+    });
+}
+/** Adds metadata to a request. Expressions see `seen`, if it is given. */
+export function createStamp(metadata, readSecret) {
+    const entries = Object.entries(metadata);
+    if (entries.length === 0)
+        return (request) => request;
+    const literal = entries.every(([, value]) => typeof value === "string") && fixedHeaders(metadata, readSecret);
+    const computed = entries.flatMap(([name, value]) => (isComputed(value) ? [{ name, ...value }] : []));
+    return (request, context, seen = request) => {
+        let headers = literal || fixedHeaders(metadata, readSecret);
+        for (const { name, expr } of computed)
+            headers = [...headers, name, toHeaderValue(name, textOf(expr, context.scope(seen)))];
+        return { ...request, headers: overrideHeaders(request.headers, headers) };
+    };
+}

@@ -1,0 +1,38 @@
+import { Body } from "../message/body.js";
+import { QuorateError } from "../message/error.js";
+import { climbs, pathOf, withBody } from "../message/request.js";
+import { kindOf } from "../message/value.js";
+/** Makes a request target of text that may hold a caller's words. Throws if it would break out of a path. */
+export function toTarget(text, origin) {
+    const refuse = (why) => {
+        throw new QuorateError("bad_request", `${origin} gave a path that ${why}`);
+    };
+    if (!text.startsWith("/"))
+        refuse("does not start with /");
+    if (/[\p{Control}\p{Surrogate}#\\]/u.test(text))
+        refuse("holds a control character, # or \\; use urlEncode()");
+    if (climbs(text))
+        refuse("holds a .. segment");
+    return text.replace(/[^!-~]+|["<>`{}]|%(?![\da-f]{2})/gi, encodeURIComponent);
+}
+/** The request's query is kept, unless the expression's own text has a `?` to start another. */
+export function evaluateTarget(path, scope, request) {
+    const origin = `\`${path.source}\``;
+    const value = path.evaluate(scope);
+    if (typeof value !== "string")
+        throw new QuorateError("bad_request", `${origin} gave ${kindOf(value)}, not a path`);
+    if (!value.includes("?"))
+        return toTarget(value, origin) + request.target.slice(pathOf(request.target).length);
+    const literals = path.source.match(/"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'/g) ?? [];
+    if (value.split("?").length <= literals.join().split("?").length)
+        return toTarget(value, origin);
+    throw new QuorateError("bad_request", `${origin} gave a path that holds a ?; use urlEncode()`);
+}
+/** Gives a request a new body, in the type that its method takes. */
+export function withValueBody(request, value, source) {
+    const format = source.formats(request.target)?.request;
+    if (!format && request.dialect === "grpc") {
+        throw new QuorateError("bad_request", `the upstream's \`schema\` has no method ${request.target}`);
+    }
+    return withBody(request, Body.of(value, format));
+}

@@ -1,0 +1,18 @@
+import { trendOf } from "./trends.js";
+/** Worst first. */
+export const AILMENTS = [
+    { word: "suspected", tone: "bad", has: ({ state }) => state === "suspected" },
+    { word: "dissenting", tone: "wrong", has: ({ id }, upstream) => trendOf("dissent", upstream, id).growth > 0 },
+    {
+        word: "slow",
+        tone: "warn",
+        // The floor keeps the jitter between fast nodes from counting.
+        has: ({ state, latencyMs }, _, typicalMs) => state === "up" && (latencyMs ?? 0) > Math.max(3 * typicalMs, typicalMs + 20),
+    },
+    { word: "unknown", tone: "idle", has: ({ state }) => state === "unknown" },
+];
+export function diagnose({ name, nodes }) {
+    const latencies = nodes.flatMap(({ state, latencyMs }) => (state === "up" ? (latencyMs ?? []) : []));
+    const medianMs = latencies.sort((a, b) => a - b)[(latencies.length - 1) >> 1] ?? 0;
+    return nodes.map((node) => ({ node, ailments: AILMENTS.filter(({ has }) => has(node, name, medianMs)) }));
+}

@@ -1,0 +1,34 @@
+import { badge, fold, html, note, svg } from "./dom.js";
+import { duration } from "./figures.js";
+const CALL_CARDS = 6;
+const LANES = 7;
+const LANE_ORDER = ["wrong", "bad", "warn", "idle", "good"];
+const OUTCOME_TONES = { ok: "good", rejected: "warn", failed: "bad" };
+const laneTone = ({ dissent, outcome }) => (dissent ? "wrong" : (OUTCOME_TONES[outcome] ?? "idle"));
+const laneRank = (node) => LANE_ORDER.indexOf(laneTone(node));
+function lane(node, decidedMs, scaleMs) {
+    const { id, outcome, status, error, ms } = node;
+    const share = (part) => `${(100 * part) / scaleMs}%`;
+    const startMs = node.startMs ?? 0;
+    const lengthMs = outcome === "pending" ? scaleMs - startMs : Math.max(ms ?? 0, scaleMs / 200);
+    const bar = { class: `${laneTone(node)} ${outcome}`, x: share(startMs), width: share(lengthMs), y: 6, height: 12 };
+    const mark = { x1: share(decidedMs), x2: share(decidedMs), y1: 0, y2: "100%" };
+    const words = [node.dissent ? "dissented" : outcome, error ?? status].filter((word) => word !== undefined);
+    return html("li", { class: "lane" }, html("span", { class: "name" }, id), svg("svg", { "aria-hidden": "true" }, outcome === "skipped" ? undefined : svg("rect", bar), svg("line", mark)), html("span", { class: "number" }, duration(ms)), html("span", { class: laneTone(node) }, words.join(": ")));
+}
+function callCard(call) {
+    const { id, time, route, policy, result, detail, disputed, ms, needed, size, nodes } = call;
+    const lastMs = nodes.reduce((last, node) => Math.max(last, (node.startMs ?? 0) + (node.ms ?? 0)), ms);
+    const scaleMs = 1.05 * lastMs || 1;
+    const ordered = nodes.length > LANES ? nodes.toSorted((a, b) => laneRank(a) - laneRank(b)) : nodes;
+    const [lanes, button] = fold(`call ${time} ${id}`, ordered, LANES, "nodes");
+    const answered = result === "ok" || result === "rejected";
+    const quorum = needed ? `, needs ${needed} of ${size}` : "";
+    return html("article", { class: "card" }, html("h3", {}, route, badge(answered ? (OUTCOME_TONES[result] ?? "idle") : "bad", result), disputed ? badge("wrong", "disputed") : undefined, note(`${policy}${quorum}, decided after ${duration(ms)}`), html("time", { class: "note", datetime: time, title: time }, `${new Date(time).toLocaleString()} · ${id}`)), detail ? html("p", {}, detail) : undefined, html("ol", {}, ...lanes.map((node) => lane(node, ms, scaleMs))), button);
+}
+export function callsSection(calls) {
+    const [shown, button] = fold("calls", calls, CALL_CARDS, "calls");
+    const cards = calls.length > 0 ? shown.map(callCard) : [html("p", { class: "card" }, "None so far.")];
+    const title = html("h2", {}, "Failed or disputed calls", note("The upright line marks the decision."));
+    return html("section", { id: "calls" }, title, ...cards, button);
+}

@@ -1,0 +1,75 @@
+import { formatDuration } from "../../support/units.js";
+export const STALL_MS = 30_000;
+/**
+ * Feeds messages to a grpc-js call one at a time. What a call has been given cannot be taken back, whereas this
+ * queue can be dropped, and shares a payload with the other nodes until its turn.
+ */
+export class SendQueue {
+    backlog = 0;
+    cut;
+    #call;
+    #clock;
+    #waiting = [];
+    /** Reversed, so that the next is popped. */
+    #due = [];
+    #written = 0;
+    #stopWatch;
+    #onEmpty;
+    #dropped = false;
+    constructor(call, clock, cut) {
+        this.#call = call;
+        this.#clock = clock;
+        this.cut = cut;
+    }
+    write(head, payload, flushed) {
+        if (this.#dropped)
+            return;
+        const wasEmpty = this.backlog === 0;
+        this.backlog += head.length + payload.length;
+        this.#waiting.push({ head, payload, flushed });
+        if (wasEmpty)
+            this.#writeNext();
+        if (!this.#stopWatch)
+            this.#watch();
+    }
+    whenEmpty(done) {
+        if (this.backlog === 0)
+            done();
+        else
+            this.#onEmpty = done;
+    }
+    drop() {
+        this.#dropped = true;
+        this.#stopWatch?.();
+        this.#waiting = [];
+        this.#due = [];
+    }
+    #writeNext() {
+        if (this.#due.length === 0)
+            this.#due = this.#waiting.splice(0).reverse();
+        const next = this.#due.pop();
+        if (!next)
+            return void this.#onEmpty?.();
+        const message = Buffer.concat([next.head, next.payload]);
+        this.#call.write(message, (error) => {
+            if (error || this.#dropped)
+                return;
+            this.#written++;
+            this.backlog -= message.length;
+            this.#writeNext();
+            next.flushed?.();
+        });
+    }
+    #watch() {
+        const before = this.#written;
+        this.#stopWatch = this.#clock.after(STALL_MS, () => {
+            this.#stopWatch = undefined;
+            if (this.backlog === 0)
+                return;
+            if (this.#written > before)
+                this.#watch();
+            else
+                this.cut(`nothing was read from the stream for ${formatDuration(STALL_MS)}`);
+        });
+    }
+}

@@ -1,0 +1,187 @@
+import { status as GrpcCode } from "@grpc/grpc-js";
+import { Body, PROTOBUF_TYPE } from "../../message/body.js";
+import { QuorateError } from "../../message/error.js";
+import { headerValue } from "../../message/headers.js";
+import { ensureRequestId } from "../../message/request-id.js";
+import { refuseStream } from "../../protobuf/bridge.js";
+import { formatDuration, formatSize } from "../../support/units.js";
+import { divertStatuses } from "./catch-all.js";
+import { parseTimeout, splitMetadata } from "./metadata.js";
+import { Responder } from "./responder.js";
+const METHOD_PATH = /^\/\w[\w.-]*\/\w[\w.-]*$/;
+const FRAME_HEAD = 5;
+/** How often a request that is still open is looked at. */
+const PATIENCE_MS = 2500;
+const LONGEST_SENDING_MS = 60_000;
+const STALLED_READER_MS = 60_000;
+/** What HTTP/2 lets a stream send, by default, before its reader reads. */
+const FLOW_WINDOW = 65_535;
+const malformed = (why) => new QuorateError("bad_request", `the gRPC request is malformed: ${why}`);
+/** Reads one request message, and hands it to the routes when the caller has said that it is the only one. */
+export class GrpcCall {
+    timeoutMs;
+    controls;
+    #context;
+    #raw;
+    #path;
+    #headers;
+    #responder;
+    #startedAt;
+    #reading = true;
+    #received = 0;
+    #reserved = 0;
+    #compressed = false;
+    #message;
+    #stopTimer;
+    #open;
+    #ended = false;
+    constructor(raw, context) {
+        const { headers, controls } = splitMetadata(raw.rawHeaders);
+        const sendStatus = divertStatuses(raw, (status) => this.#refuse(this.#explain(status)));
+        this.controls = controls;
+        this.#context = context;
+        this.#raw = raw;
+        this.#path = raw.headers[":path"] ?? "";
+        this.#headers = headers;
+        this.#responder = new Responder(raw.call, sendStatus, ensureRequestId(headers));
+        this.#startedAt = context.clock.now();
+    }
+    start() {
+        const { call, stream } = this.#raw;
+        stream.once("close", () => this.#onClose());
+        const refusal = this.#screen();
+        if (refusal)
+            return void this.#refuse(refusal);
+        this.#watch();
+        stream.prependListener("data", (chunk) => this.#onBytes(chunk));
+        call.start({
+            onReceiveMetadata: () => call.startRead(),
+            onReceiveMessage: (message) => this.#onMessage(message),
+            onReceiveHalfClose: () => this.#dispatch(),
+            onCancel() { },
+        });
+    }
+    onLevel(answer) {
+        this.#responder.level(answer);
+    }
+    onEnd(result, correctable) {
+        this.#ended = true;
+        this.#responder.end(result, correctable);
+        const bytes = result instanceof QuorateError ? 0 : result.response.body.bytes.length;
+        if (bytes > FLOW_WINDOW && !this.#raw.stream.destroyed)
+            this.#watchUnread(bytes);
+    }
+    /** What the caller's window has no room for stays in memory until it is read. */
+    #watchUnread(bytes) {
+        const { stream } = this.#raw;
+        const { gateway } = this.#context;
+        gateway.hold(bytes);
+        stream.once("close", () => gateway.release(bytes)).setTimeout(STALLED_READER_MS, () => stream.destroy());
+    }
+    #screen() {
+        const { headers } = this.#raw;
+        const refusal = this.#context.checkToken(headerValue(this.controls, "quorate-token"));
+        if (refusal)
+            return refusal;
+        if (headers[":method"] !== "POST")
+            return malformed("its method must be POST");
+        if (!METHOD_PATH.test(this.#path))
+            return new QuorateError("no_route", "a gRPC path has the form /pkg.Service/Method");
+        if (this.#context.takesStream(this.#path))
+            return refuseStream(this.#path);
+        const timeout = parseTimeout(headers["grpc-timeout"]);
+        if (timeout instanceof QuorateError)
+            return timeout;
+        this.timeoutMs = timeout;
+        return undefined;
+    }
+    /** Ends a request that takes too long to send, or stays open after its message as a stream does. */
+    #watch() {
+        const { clock } = this.#context;
+        const allowedMs = Math.min(this.timeoutMs ?? LONGEST_SENDING_MS, LONGEST_SENDING_MS);
+        const leftMs = this.#startedAt + allowedMs - clock.now();
+        const wasWhole = this.#message !== undefined;
+        this.#stopTimer = clock.after(Math.max(0, Math.min(leftMs, PATIENCE_MS)), () => {
+            if (wasWhole)
+                this.#refuse(refuseStream(this.#path));
+            else if (leftMs > PATIENCE_MS)
+                this.#watch();
+            else
+                this.#refuse(new QuorateError("timeout", `the request was not complete within ${formatDuration(allowedMs)}`));
+        });
+    }
+    #onBytes(chunk) {
+        if (!this.#reading)
+            return;
+        if (this.#received === 0 && chunk[0]) {
+            this.#compressed = true;
+            if (chunk[0] !== 1)
+                return void this.#refuse(malformed("a message's compressed flag must be 0 or 1"));
+            if ((this.#raw.headers["grpc-encoding"] ?? "identity") === "identity") {
+                return void this.#refuse(malformed("a compressed message needs grpc-encoding"));
+            }
+        }
+        this.#received += chunk.length;
+        if (this.#context.gateway.reserve(chunk.length))
+            this.#reserved += chunk.length;
+        else
+            this.#refuse(new QuorateError("overloaded", "there is no room for the request within limits.buffered"));
+    }
+    #onMessage(message) {
+        if (!this.#reading)
+            return;
+        if (this.#message)
+            return void this.#refuse(refuseStream(this.#path));
+        this.#message = message;
+        this.#raw.call.startRead();
+    }
+    #dispatch() {
+        // A stream that was reset ends too, but its request is not whole.
+        if (!this.#reading || this.#raw.stream.aborted)
+            return;
+        const message = this.#message;
+        if (this.#received === 0)
+            return void this.#refuse(malformed("it has no message"));
+        if (!message || (!this.#compressed && this.#received !== FRAME_HEAD + message.length)) {
+            return void this.#refuse(malformed("it ends in the middle of a message"));
+        }
+        this.#stopReading();
+        const { gateway, clock } = this.#context;
+        if (this.timeoutMs !== undefined)
+            this.timeoutMs = Math.max(0, this.timeoutMs - (clock.now() - this.#startedAt));
+        const body = new Body(message, gateway.limits, PROTOBUF_TYPE);
+        this.#open = gateway.handle({ dialect: "grpc", method: "POST", target: this.#path, headers: this.#headers, body }, this);
+    }
+    #explain({ code }) {
+        if (code === GrpcCode.RESOURCE_EXHAUSTED) {
+            const limit = formatSize(this.#context.gateway.limits.body);
+            return new QuorateError("too_large", `the request message is larger than limits.body (${limit})`);
+        }
+        if (code !== GrpcCode.UNIMPLEMENTED)
+            return malformed("its message cannot be decompressed");
+        return new QuorateError("no_route", "the request's grpc-encoding is not supported; use gzip, deflate or identity");
+    }
+    #refuse(error) {
+        if (!this.#reading)
+            return;
+        this.#stopReading();
+        this.#context.gateway.refused(error);
+        this.#responder.end(error, false);
+        // Tells a caller that is still sending to stop.
+        this.#raw.stream.close();
+    }
+    #stopReading() {
+        this.#reading = false;
+        this.#message = undefined;
+        this.#stopTimer?.();
+        this.#context.gateway.release(this.#reserved);
+        this.#reserved = 0;
+    }
+    #onClose() {
+        if (this.#reading)
+            this.#stopReading();
+        else if (!this.#ended)
+            this.#open?.hangUp();
+        this.#context.onClose();
+    }
+}

@@ -1,0 +1,102 @@
+import { once } from "node:events";
+import { createServer } from "node:net";
+import { ServerCredentials } from "@grpc/grpc-js";
+import { REFLECTION_PATHS } from "../../protobuf/reflect.js";
+import { formatListenAddress } from "../../support/address.js";
+import { causeOf } from "../../support/causes.js";
+import { readPems, watchPems } from "../../support/certificates.js";
+import { cannotListen, clearStaleSocket } from "../bind.js";
+import { createTokenCheck } from "../token.js";
+import { GrpcCall } from "./call.js";
+import { asIs, createCatchAllServer } from "./catch-all.js";
+import { RotatingCredentials } from "./credentials.js";
+import { serveHealth } from "./health.js";
+import { statusOfError } from "./problem.js";
+import { reflectionHandler } from "./reflection.js";
+/** Time for the last bytes to leave on connections that a stream or a silent peer keeps open. */
+const FLUSH_MS = 250;
+export async function startGrpcListener(options) {
+    const { settings, gateway, clock, log, schemas, streams = [] } = options;
+    const checkToken = createTokenCheck(settings, clock, log);
+    let openCalls = 0;
+    let onIdle;
+    const context = {
+        gateway,
+        clock,
+        checkToken,
+        takesStream: (path) => schemas().some((source) => source.current()?.methods.get(path)?.takesStream),
+        onClose: () => --openCalls === 0 && onIdle?.(),
+    };
+    const limits = {
+        // Read for each call, so that it follows reloads.
+        get "grpc.max_receive_message_length"() {
+            return gateway.limits.body;
+        },
+    };
+    const server = createCatchAllServer(limits, (raw) => {
+        openCalls++;
+        new GrpcCall(raw, context).start();
+    });
+    const drain = serveHealth(server);
+    const reflect = reflectionHandler(schemas);
+    for (const [path, handle] of [...REFLECTION_PATHS.map((path) => [path, reflect]), ...streams]) {
+        const guarded = (call) => {
+            const refusal = checkToken(call.metadata.get("quorate-token")[0]?.toString());
+            if (!refusal)
+                return handle(call);
+            gateway.refused(refusal);
+            call.emit("error", statusOfError(refusal));
+        };
+        server.register(path, guarded, asIs, asIs, "bidi");
+    }
+    const secure = settings.tls && new RotatingCredentials(readPems(settings.tls));
+    // grpc-js's own sockets could not be cut later, and its errors on binding go to the console.
+    const injector = server.createConnectionInjector(secure ?? ServerCredentials.createInsecure());
+    const sockets = new Set();
+    const acceptor = createServer({ noDelay: true, keepAlive: true, keepAliveInitialDelay: 30_000 }, (socket) => {
+        sockets.add(socket);
+        socket.on("error", () => { }).once("close", () => sockets.delete(socket));
+        injector.injectConnection(socket);
+    });
+    try {
+        if ("path" in settings.address)
+            await clearStaleSocket(settings.address.path);
+        await once(acceptor.listen(settings.address), "listening");
+    }
+    catch (error) {
+        throw cannotListen(settings.address, error);
+    }
+    acceptor.on("error", (error) => log.warn({ cause: causeOf(error) }, "cannot accept a gRPC connection"));
+    const bound = acceptor.address();
+    const stopWatching = settings.tls && watchPems(settings.tls, clock, log, (pems) => secure?.rotate(pems));
+    let closing;
+    const close = () => {
+        closing ??= new Promise((resolve) => {
+            let stopFlush;
+            drain();
+            stopWatching?.();
+            acceptor.close(() => {
+                onIdle = undefined;
+                stopFlush?.();
+                resolve();
+            });
+            injector.destroy();
+            onIdle = () => {
+                stopFlush ??= clock.after(FLUSH_MS, resolve);
+            };
+            if (openCalls === 0)
+                onIdle();
+        });
+        return closing;
+    };
+    return {
+        address: formatListenAddress(typeof bound === "string" ? { path: bound } : { host: bound.address, port: bound.port }),
+        drain,
+        close,
+        destroy() {
+            void close();
+            for (const socket of sockets)
+                socket.destroy();
+        },
+    };
+}

@@ -1,0 +1,42 @@
+import { fromJsonString, toBinary } from "@bufbuild/protobuf";
+import { StructSchema } from "@bufbuild/protobuf/wkt";
+import { ERROR_STATUS } from "../../message/error.js";
+import { NO_HEADERS } from "../../message/headers.js";
+import { errorHeaders, problemOf } from "../../message/problem.js";
+import { writeFields } from "../../protobuf/fields.js";
+import { STATUS_DETAILS, statusText } from "../../protobuf/status.js";
+import { toMetadata } from "./metadata.js";
+/** With the message, and in base64, this stays under the 8 KiB of metadata that clients accept by default. */
+const LARGEST_REPORT = 3400;
+/** No more than these could fit. */
+const MOST_NODES = 80;
+const isTelling = ({ outcome }) => Number(outcome !== "ok");
+/** The problem as a google.protobuf.Struct. If not all nodes fit, `ok` ones go first, and `omitted` counts them. */
+function packReport(error, detail) {
+    const problem = { ...problemOf(error), detail };
+    const all = problem.nodes ?? [];
+    const ranked = all.toSorted((a, b) => isTelling(b) - isTelling(a));
+    for (let count = Math.min(all.length, MOST_NODES);; count = Math.floor(count * 0.75)) {
+        const kept = new Set(ranked.slice(0, count));
+        const cut = count < all.length && { nodes: all.filter((node) => kept.has(node)), omitted: all.length - count };
+        const bytes = toBinary(StructSchema, fromJsonString(StructSchema, JSON.stringify({ ...problem, ...cut })));
+        if (bytes.length <= LARGEST_REPORT || count === 0)
+            return bytes;
+    }
+}
+/** One of the sidecar's own errors, with its report in the status details. */
+export function statusOfError(error, extra = NO_HEADERS) {
+    const code = ERROR_STATUS[error.code].grpc;
+    const details = statusText(error.message);
+    const report = writeFields([
+        [1, "type.googleapis.com/google.protobuf.Struct"],
+        [2, packReport(error, details)],
+    ]);
+    const metadata = toMetadata(errorHeaders(error), extra);
+    metadata.set(STATUS_DETAILS, writeFields([
+        [1, code],
+        [2, details],
+        [3, report],
+    ]));
+    return { code, details, metadata };
+}

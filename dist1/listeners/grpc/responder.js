@@ -1,0 +1,84 @@
+import { answerHeaders } from "../../message/answer.js";
+import { QuorateError } from "../../message/error.js";
+import { filterHeaders, headerValue } from "../../message/headers.js";
+import { REQUEST_ID } from "../../message/request-id.js";
+import { statusMessageOf } from "../../protobuf/status.js";
+import { toMetadata } from "./metadata.js";
+import { statusOfError } from "./problem.js";
+const OK = { code: 0, details: "" };
+/** A node may echo the id, and the caller gets it once. */
+const withoutId = (headers) => headerValue(headers, REQUEST_ID) === undefined ? headers : filterHeaders(headers, (name) => name !== REQUEST_ID);
+/** Writes one call's levels and its end. */
+export class Responder {
+    #call;
+    #sendStatus;
+    #id;
+    #latest;
+    #writing = false;
+    /** The latest level, while a slow reader has yet to take an earlier one. */
+    #held;
+    #status;
+    constructor(call, sendStatus, requestId) {
+        this.#call = call;
+        this.#sendStatus = sendStatus;
+        this.#id = [REQUEST_ID, requestId];
+    }
+    level(answer) {
+        if (answer.response.status === 0)
+            this.#message(answer, this.#id);
+    }
+    end(result, correctable) {
+        if (result instanceof QuorateError)
+            return void this.#end(statusOfError(result, this.#id));
+        const { response } = result;
+        const ours = [...answerHeaders(result), ...this.#id];
+        const trailers = withoutId(response.trailers);
+        if (response.status !== 0) {
+            // Clients show only the trailers with an error, so ours go there in any case.
+            if (response.headers.length > 0)
+                this.#call.sendMetadata(toMetadata(withoutId(response.headers), ours));
+            this.#end({ code: response.status, details: statusMessageOf(response), metadata: toMetadata(trailers, ours) });
+        }
+        else if (correctable) {
+            const latest = this.#latest;
+            const isNews = !latest || latest.votes !== result.votes || !latest.response.body.bytes.equals(response.body.bytes);
+            if (isNews)
+                this.#message(result, this.#id);
+            this.#end({ ...OK, metadata: toMetadata(trailers, ours) });
+        }
+        else {
+            this.#message(result, ours);
+            this.#end(trailers.length === 0 ? OK : { ...OK, metadata: toMetadata(trailers) });
+        }
+    }
+    #message(answer, ours) {
+        const { headers, body } = answer.response;
+        if (!this.#latest)
+            this.#call.sendMetadata(toMetadata(withoutId(headers), ours));
+        this.#latest = answer;
+        if (this.#writing)
+            this.#held = body.plain;
+        else
+            this.#write(body.plain);
+    }
+    #write(message) {
+        this.#writing = true;
+        this.#call.sendMessage(message, () => {
+            const held = this.#held;
+            this.#writing = false;
+            this.#held = undefined;
+            if (!held)
+                return;
+            this.#write(held);
+            if (this.#status)
+                this.#sendStatus(this.#status);
+        });
+    }
+    /** The status follows whatever has been handed to the stream, so it waits only for a held message. */
+    #end(status) {
+        if (this.#held)
+            this.#status = status;
+        else
+            this.#sendStatus(status);
+    }
+}

@@ -1,0 +1,136 @@
+import { once } from "node:events";
+import { createServer, STATUS_CODES } from "node:http";
+import { createServer as createSecureServer } from "node:https";
+import { QuorateError } from "../../message/error.js";
+import { problemOf } from "../../message/problem.js";
+import { formatListenAddress } from "../../support/address.js";
+import { codeOf } from "../../support/causes.js";
+import { readPems, watchPems } from "../../support/certificates.js";
+import { requireDependency } from "../../support/commonjs.js";
+import { formatDuration, formatSize } from "../../support/units.js";
+import { cannotListen, clearStaleSocket } from "../bind.js";
+import { PROBLEM_TYPE } from "./respond.js";
+const { fastify } = requireDependency("fastify");
+const SERVER_OPTIONS = {
+    maxHeaderSize: 32 * 1024,
+    headersTimeout: 10_000,
+    requestTimeout: 60_000,
+    connectionsCheckingInterval: 1000,
+    // Longer than clients keep an idle connection, so that it is they who close it, and never mid-write.
+    keepAliveTimeout: 120_000,
+};
+function diagnose(error) {
+    const code = codeOf(error);
+    const { maxHeaderSize, headersTimeout, requestTimeout } = SERVER_OPTIONS;
+    if (code === "HPE_HEADER_OVERFLOW") {
+        return [
+            431,
+            new QuorateError("too_large", `the request's line and headers are larger than ${formatSize(maxHeaderSize)}`),
+        ];
+    }
+    if (code === "ERR_HTTP_REQUEST_TIMEOUT") {
+        const limits = `${formatDuration(headersTimeout)} for its headers and ${formatDuration(requestTimeout)} in all`;
+        return [408, new QuorateError("bad_request", `the request came too slowly; it has ${limits}`)];
+    }
+    const reason = code === "HPE_PAUSED_H2_UPGRADE" ? "this is HTTP/2; gRPC goes to listen.grpc" : error.message;
+    return [400, new QuorateError("bad_request", `the request is not valid HTTP/1.1 (${reason})`)];
+}
+/** Answers on a socket that has no ServerResponse. */
+function refuseRaw(socket, status, error) {
+    const title = STATUS_CODES[status];
+    const body = JSON.stringify({ ...problemOf(error), status, title });
+    const head = `quorate-error: ${error.code}\r\ncontent-type: ${PROBLEM_TYPE}\r\ncontent-length: ${Buffer.byteLength(body)}`;
+    socket.end(`HTTP/1.1 ${status} ${title}\r\n${head}\r\nconnection: close\r\n\r\n${body}`, () => socket.destroy());
+}
+function createNodeServer({ settings: { tls }, clock, log }, handler) {
+    if (!tls)
+        return [createServer(SERVER_OPTIONS, handler)];
+    const clients = { requestCert: tls.ca !== undefined, handshakeTimeout: SERVER_OPTIONS.headersTimeout };
+    const server = createSecureServer({ ...SERVER_OPTIONS, ...clients, ...readPems(tls) }, handler);
+    return [server, watchPems(tls, clock, log, (pems) => server.setSecureContext(pems))];
+}
+const queues = new WeakMap();
+/** Node never closes a pipelined response whose connection ends before its turn, so its call would never be let go. */
+function closeWith(socket, response) {
+    const queue = queues.get(socket) ?? new Set();
+    if (!queues.has(socket)) {
+        queues.set(socket, queue);
+        socket.once("close", () => {
+            for (const waiting of queue)
+                if (!waiting.closed)
+                    waiting.destroy().emit("close");
+        });
+    }
+    queue.add(response.once("socket", () => queue.delete(response)));
+}
+const noSchemas = () => {
+    throw new Error("no route has a schema");
+};
+/** What the HTTP and admin listeners share: binding, TLS, limits on slow and malformed requests, and the drain. */
+export async function startHttpServer(options) {
+    const { address } = options.settings;
+    let open = 0;
+    let onDrained;
+    let route;
+    const onClose = () => {
+        if (--open === 0)
+            onDrained?.();
+    };
+    const [server, stopWatching] = createNodeServer(options, (request, response) => {
+        open++;
+        response.on("close", onClose);
+        if (!response.socket)
+            closeWith(request.socket, response);
+        route(request, response);
+    });
+    // Node would silently drop every header after the thousandth, content-length included. Their size is the limit.
+    server.maxHeadersCount = 0;
+    const app = fastify({
+        ...options.fastify,
+        serverFactory(handler) {
+            route = handler;
+            return server;
+        },
+        clientErrorHandler(error, socket) {
+            const answering = socket._httpMessage?.headersSent;
+            if (!socket.writable || answering || !/^(HPE_|ERR_HTTP_)/.test(error.code ?? ""))
+                return void socket.destroy();
+            const [status, refusal] = diagnose(error);
+            options.onRefusal?.(refusal);
+            refuseRaw(socket, status, refusal);
+        },
+        // Without these, fastify loads ajv and fast-json-stringify at start-up.
+        schemaController: { compilersFactory: { buildValidator: () => noSchemas, buildSerializer: () => noSchemas } },
+    });
+    server.on("connect", (_request, socket) => {
+        refuseRaw(socket.on("error", () => { }), 400, new QuorateError("bad_request", "CONNECT cannot be a quorum call"));
+    });
+    options.setUp(app);
+    await app.ready();
+    const destroy = () => {
+        stopWatching?.();
+        server.close().closeAllConnections();
+    };
+    try {
+        if ("path" in address)
+            await clearStaleSocket(address.path);
+        await once(server.listen({ ...address, backlog: 4096 }), "listening");
+    }
+    catch (error) {
+        destroy();
+        throw cannotListen(address, error);
+    }
+    server.on("error", (error) => options.log.error({ cause: error.message }, "a connection could not be accepted"));
+    return {
+        address: formatListenAddress("path" in address ? address : { ...address, port: server.address().port }),
+        async close() {
+            // Not server.close() yet: it takes an answer that is still being flushed for an idle connection.
+            if (open > 0)
+                await new Promise((resolve) => {
+                    onDrained = resolve;
+                });
+            destroy();
+        },
+        destroy,
+    };
+}

@@ -1,0 +1,20 @@
+import type { ListenAddress } from "../support/address.js";
+import type { TlsFiles } from "../support/certificates.js";
+export interface ListenerSettings {
+    readonly address: ListenAddress;
+    /** With `ca`, callers must show a certificate that it signed. */
+    readonly tls?: TlsFiles;
+    /** Callers must send it as `quorate-token`. */
+    readonly token?: string | {
+        readonly file: string;
+    };
+    readonly open: boolean;
+}
+export interface Listener {
+    /** As bound, so with the real port where 0 was asked for. */
+    readonly address: string;
+    /** Accepts no more connections and drops idle ones. Resolves when the last answer has been written. */
+    close(): Promise<void>;
+    /** Cuts whatever is still open. */
+    destroy(): void;
+}

@@ -1,0 +1,188 @@
+import { brotliDecompressSync, gunzipSync, inflateRawSync, inflateSync } from "node:zlib";
+import { codeOf } from "../support/causes.js";
+import { formatSize } from "../support/units.js";
+import { QuorateError } from "./error.js";
+import { headerValue } from "./headers.js";
+import { parseJson, stringifyJson } from "./json.js";
+export const JSON_TYPE = "application/json";
+/** The type of a protobuf message whose schema is not known. */
+export const PROTOBUF_TYPE = "application/protobuf";
+export const NO_BYTES = Buffer.alloc(0);
+const JSON_TYPES = /^\s*(?:application|text)\/(?:[\w.+-]+\+|x-)?json\s*(?:;|$)/i;
+const UNLIMITED = { body: Number.MAX_SAFE_INTEGER, depth: 1000 };
+const utf8 = new TextDecoder("utf-8", { fatal: true });
+function inflate(bytes, coding, maxOutputLength) {
+    try {
+        if (coding === "identity" || coding === "")
+            return bytes;
+        if (coding === "gzip" || coding === "x-gzip")
+            return gunzipSync(bytes, { maxOutputLength });
+        if (coding === "br")
+            return brotliDecompressSync(bytes, { maxOutputLength });
+        // Some servers leave out the zlib wrapper that "deflate" calls for.
+        const wrapped = bytes.length > 1 && (bytes.readUInt8(0) & 15) === 8 && bytes.readUInt16BE(0) % 31 === 0;
+        if (coding === "deflate")
+            return (wrapped ? inflateSync : inflateRawSync)(bytes, { maxOutputLength });
+    }
+    catch (error) {
+        if (codeOf(error) !== "ERR_BUFFER_TOO_LARGE")
+            throw new QuorateError("bad_request", `the body is not valid ${coding}`);
+        throw new QuorateError("too_large", `the body inflates past limits.body (${formatSize(maxOutputLength)})`);
+    }
+    throw new QuorateError("bad_request", "the body's content-encoding is not gzip, deflate or br");
+}
+/** A label that no standard knows, such as utf8mb4, is taken for UTF-8, which wrong bytes seldom pass for. */
+function decoderFor(charset) {
+    try {
+        return charset && !/^utf-?8$/i.test(charset) ? new TextDecoder(charset, { fatal: true }) : utf8;
+    }
+    catch {
+        return utf8;
+    }
+}
+/** Bytes as they were sent, decoded only when something looks inside, and then once. */
+export class Body {
+    static empty = new Body(NO_BYTES, UNLIMITED);
+    bytes;
+    type;
+    encoding;
+    format;
+    #limits;
+    #plain;
+    #decoded;
+    constructor(bytes, limits, type, encoding, format) {
+        this.bytes = bytes;
+        this.#limits = limits;
+        this.type = type;
+        this.encoding = encoding;
+        this.format = format;
+    }
+    /** A body as its HTTP headers describe it. */
+    static described(bytes, headers, limits, format) {
+        return new Body(bytes, limits, headerValue(headers, "content-type"), headerValue(headers, "content-encoding"), format);
+    }
+    /** Bytes that the sidecar's own side made. */
+    static raw(bytes, type) {
+        return new Body(bytes, UNLIMITED, type);
+    }
+    /** Encodes a value in `format`, or else as JSON. */
+    static of(value, format) {
+        if (format)
+            return new Body(format.encode(value), UNLIMITED, format.type, undefined, format);
+        const body = new Body(Buffer.from(stringifyJson(value)), UNLIMITED, JSON_TYPE);
+        body.#decoded = { value, isJson: true };
+        return body;
+    }
+    withFormat(format) {
+        return new Body(this.bytes, this.#limits, this.type, this.encoding, format);
+    }
+    copy() {
+        const bytes = Buffer.allocUnsafeSlow(this.bytes.length);
+        this.bytes.copy(bytes);
+        return new Body(bytes, this.#limits, this.type, this.encoding, this.format);
+    }
+    decompressed() {
+        return new Body(this.plain, this.#limits, this.type, undefined, this.format);
+    }
+    /** The bytes without compression. */
+    get plain() {
+        if (this.encoding === undefined || this.bytes.length === 0)
+            return this.bytes;
+        if (this.#plain)
+            return this.#plain;
+        const codings = this.encoding.toLowerCase().split(",");
+        if (codings.length > 3)
+            throw new QuorateError("bad_request", "the body is compressed more than three times over");
+        this.#plain = codings.reduceRight((bytes, coding) => inflate(bytes, coding.trim(), this.#limits.body), this.bytes);
+        return this.#plain;
+    }
+    /** Undefined unless the bytes are valid in their charset: the mark's, the declared one, or UTF-8. */
+    get text() {
+        const { plain } = this;
+        let charset = this.type?.includes(";") ? /charset="?([\w-]+)/i.exec(this.type)?.[1] : undefined;
+        if (plain[0] === 0xff && plain[1] === 0xfe)
+            charset = "utf-16le";
+        else if (plain[0] === 0xfe && plain[1] === 0xff)
+            charset = "utf-16be";
+        else if (plain[0] === 0xef && plain[1] === 0xbb)
+            charset = undefined;
+        try {
+            return decoderFor(charset).decode(plain);
+        }
+        catch {
+            return undefined;
+        }
+    }
+    get declaresJson() {
+        return this.type === JSON_TYPE || (this.type !== undefined && JSON_TYPES.test(this.type));
+    }
+    /**
+     * What the body says: a message, JSON, text, bytes, or null if it is empty. A JSON object or list under another
+     * content type is read as JSON too, since `curl -d` and many servers send it so.
+     */
+    get value() {
+        const decoded = this.#decodeOnce();
+        if (decoded instanceof QuorateError)
+            throw decoded;
+        return decoded.value;
+    }
+    /** The body for a JSON reader, or undefined if it is neither JSON nor a known message. */
+    get json() {
+        if (this.format)
+            return this.format.toJson(this.plain);
+        const decoded = this.#decodeOnce();
+        if (!(decoded instanceof QuorateError))
+            return decoded.isJson ? decoded.value : undefined;
+        if (decoded.code === "too_large")
+            throw decoded;
+        return undefined;
+    }
+    #decodeOnce() {
+        try {
+            this.#decoded ??= this.#decode();
+        }
+        catch (error) {
+            if (!(error instanceof QuorateError))
+                throw error;
+            this.#decoded = error;
+        }
+        return this.#decoded;
+    }
+    #decode() {
+        if (this.format)
+            return { value: this.format.decode(this.plain), isJson: false };
+        if (this.type === PROTOBUF_TYPE) {
+            throw new QuorateError("bad_request", "a protobuf message cannot be read without the upstream's `schema`");
+        }
+        if (this.plain.length === 0)
+            return { value: null, isJson: false };
+        const { text, declaresJson } = this;
+        if (text === undefined) {
+            if (declaresJson)
+                throw new QuorateError("bad_request", "the body is not valid text in its charset");
+            return { value: this.plain, isJson: false };
+        }
+        if (declaresJson || this.type === undefined || /^\s*[[{]/.test(text)) {
+            try {
+                return { value: parseJson(text, this.#limits.depth), isJson: true };
+            }
+            catch (error) {
+                if (declaresJson || !(error instanceof QuorateError) || error.code === "too_large")
+                    throw error;
+            }
+        }
+        return { value: text, isJson: false };
+    }
+}
+/** A body as fields of a JSON report: `body` for JSON, or else `text` or `base64`. */
+export function bodyFields(body) {
+    const { json } = body;
+    if (json !== undefined)
+        return { body: json };
+    if (body.plain.length === 0)
+        return {};
+    const text = body.type === PROTOBUF_TYPE ? undefined : body.text;
+    return text === undefined ? { base64: body.plain.toString("base64") } : { text };
+}
+/** The headers that a new body needs. */
+export const bodyHeaders = ({ type }) => (type === undefined ? [] : ["content-type", type]);

@@ -1,0 +1,38 @@
+/** Each of the sidecar's own errors, with its HTTP status and gRPC code. */
+export const ERROR_STATUS = {
+    no_quorum: { http: 503, grpc: 14 },
+    disagreement: { http: 502, grpc: 10 },
+    timeout: { http: 504, grpc: 4 },
+    no_route: { http: 404, grpc: 12 },
+    bad_request: { http: 400, grpc: 3 },
+    unauthenticated: { http: 401, grpc: 16 },
+    forbidden: { http: 403, grpc: 7 },
+    too_large: { http: 413, grpc: 8 },
+    overloaded: { http: 429, grpc: 8 },
+    stopping: { http: 503, grpc: 14 },
+    internal: { http: 500, grpc: 13 },
+};
+/** The one error of the core. Its message is a sentence that a person can act on. */
+export class QuorateError extends Error {
+    name = "QuorateError";
+    code;
+    /** What each node did, if the call got as far as the nodes. */
+    report;
+    retryAfterMs;
+    constructor(code, detail, { report, retryAfterMs, cause } = {}) {
+        // These are results, not bugs, and under overload a stack would be most of a refusal's cost.
+        const { stackTraceLimit } = Error;
+        Error.stackTraceLimit = 0;
+        super(detail, cause === undefined ? undefined : { cause });
+        Error.stackTraceLimit = stackTraceLimit;
+        this.code = code;
+        this.report = report;
+        this.retryAfterMs = retryAfterMs;
+    }
+}
+/** What was thrown may quote a secret, so only the log gets it. */
+export function asQuorateError(thrown, culprit) {
+    if (thrown instanceof QuorateError)
+        return thrown;
+    return new QuorateError("internal", `${culprit} threw an error; the sidecar's log has the stack`, { cause: thrown });
+}

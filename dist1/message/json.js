@@ -1,0 +1,157 @@
+import { getHeapStatistics } from "node:v8";
+import { Decimal } from "./decimal.js";
+import { QuorateError } from "./error.js";
+import { isObject, isUnset, setField } from "./value.js";
+/** Matches all text with a number that JSON.parse would round, or turn from `1.0` into an integer. */
+const NEEDS_EXACT_NUMBERS = /(?:^|[:,[])\s*-?\d(?:[\d.]{15}|[\d.]*[eE]|\d*\.0+(?!\d))/;
+/** Converting digits to a bigint takes quadratic time. */
+const LONGEST_NUMBER = 4096;
+/** Parsed and compared, a value takes far more room than its text, and a call holds several replies. */
+const MOST_VALUES = Math.floor(getHeapStatistics().heap_size_limit / 1024);
+function parseNumber(text) {
+    if (text.length > LONGEST_NUMBER) {
+        throw new QuorateError("too_large", `the body holds a number of over ${LONGEST_NUMBER} digits`);
+    }
+    if (/^-?\d+$/.test(text))
+        return BigInt(text);
+    const exact = new Decimal(text);
+    const double = Number(text);
+    return Number.isFinite(double) && new Decimal(String(double)).compare(exact) === 0 ? double : exact;
+}
+/** The index of the quote that ends the string which starts at `at`. */
+function stringEnd(text, at) {
+    let end = at + 1;
+    while (end < text.length && text[end] !== '"')
+        end += text[end] === "\\" ? 2 : 1;
+    return end;
+}
+/** Counts brackets and commas outside strings before anything is built from them. */
+function checkShape(text, maxDepth) {
+    if (text.length <= maxDepth * 2)
+        return;
+    let depth = 0;
+    let values = 0;
+    for (let i = 0; i < text.length; i++) {
+        const char = text[i];
+        if (char === '"')
+            i = stringEnd(text, i);
+        else if (char === ",")
+            values++;
+        else if (char === "]" || char === "}")
+            depth--;
+        else if (char === "[" || char === "{") {
+            values++;
+            if (++depth > maxDepth)
+                throw new QuorateError("too_large", `the body is nested deeper than limits.depth (${maxDepth})`);
+        }
+    }
+    if (values > MOST_VALUES)
+        throw new QuorateError("too_large", `the body holds over ${MOST_VALUES} values, too many for the sidecar's heap`);
+}
+function mapNumbers(value, map) {
+    if (typeof value === "number")
+        return map(value);
+    if (typeof value !== "object" || value === null)
+        return value;
+    if (Array.isArray(value)) {
+        for (let i = 0; i < value.length; i++)
+            value[i] = mapNumbers(value[i], map);
+        return value;
+    }
+    const object = value;
+    for (const key in object) {
+        const field = object[key];
+        if (typeof field === "number")
+            setField(object, key, map(field));
+        else
+            mapNumbers(field, map);
+    }
+    return value;
+}
+const integerOrDouble = (number) => (Number.isInteger(number) ? BigInt(number) : number);
+/** Gives JSON.parse each number's position in place of the number, and then reads its digits there. `text` is valid. */
+function parseExactly(text) {
+    const number = /-?\d[\d.eE+-]*/y;
+    const spelledAt = (at) => {
+        number.lastIndex = at;
+        return number.exec(text)?.[0];
+    };
+    const parts = [];
+    let copied = 0;
+    for (let i = 0; i < text.length; i++) {
+        const char = text[i];
+        if (char === '"')
+            i = stringEnd(text, i);
+        else if (char === "-" || (char >= "0" && char <= "9")) {
+            parts.push(text.slice(copied, i), i);
+            copied = i + spelledAt(i).length;
+            i = copied - 1;
+        }
+    }
+    return mapNumbers(JSON.parse(parts.join("") + text.slice(copied)), (at) => parseNumber(spelledAt(at)));
+}
+/** Parses JSON with no digit lost. The last of a repeated key wins, as in JSON.parse. */
+export function parseJson(text, maxDepth) {
+    checkShape(text, maxDepth);
+    let rounded;
+    try {
+        rounded = JSON.parse(text);
+    }
+    catch (error) {
+        // The parser's own message quotes the body, which must not reach a log.
+        const position = /JSON at position (\d+)(?: \(line \d+ column \d+\))?$/.exec(String(error))?.[1];
+        throw new QuorateError("bad_request", `the body is not valid JSON${position ? ` (at character ${position})` : ""}`);
+    }
+    return NEEDS_EXACT_NUMBERS.test(text) ? parseExactly(text) : mapNumbers(rounded, integerOrDouble);
+}
+const base64 = (bytes) => `"${Buffer.from(bytes).toString("base64")}"`;
+/** Writes JSON with no digit lost. Bytes become base64, and NaN and the infinities strings, as in ProtoJSON. */
+export function stringifyJson(value) {
+    if (typeof value === "bigint")
+        return String(value);
+    if (typeof value === "number")
+        return Number.isFinite(value) ? String(value) : `"${value}"`;
+    if (typeof value !== "object" || value === null)
+        return JSON.stringify(value);
+    if (value instanceof Decimal)
+        return value.text;
+    if (value instanceof Uint8Array)
+        return base64(value);
+    if (Array.isArray(value))
+        return `[${value.map(stringifyJson).join(",")}]`;
+    const fields = Object.keys(value).map((key) => `${JSON.stringify(key)}:${stringifyJson(value[key])}`);
+    return `{${fields.join(",")}}`;
+}
+/** What is still to be ignored below `key`, or undefined if `key` itself is. */
+function below(ignored, key) {
+    if (ignored.length === 0)
+        return ignored;
+    const rest = ignored.filter(([head]) => head === key || head === "*").map((path) => path.slice(1));
+    return rest.some((path) => path.length === 0) ? undefined : rest;
+}
+/** Text that two values share exactly when they mean the same. */
+export function fingerprint(value, ignored = []) {
+    if (typeof value === "bigint" || (typeof value === "number" && Number.isFinite(value))) {
+        return new Decimal(String(value)).canonical;
+    }
+    if (value instanceof Decimal)
+        return value.canonical;
+    if (value instanceof Uint8Array)
+        return `b${base64(value)}`;
+    const parts = [];
+    if (Array.isArray(value)) {
+        value.forEach((item, index) => {
+            const rest = below(ignored, String(index));
+            parts.push(rest ? fingerprint(item, rest) : "_");
+        });
+        return `[${parts.join(",")}]`;
+    }
+    if (!isObject(value))
+        return typeof value === "string" ? JSON.stringify(value) : String(value);
+    for (const key of Object.keys(value).sort()) {
+        const rest = below(ignored, key);
+        if (rest && !isUnset(value, key))
+            parts.push(`${JSON.stringify(key)}:${fingerprint(value[key], rest)}`);
+    }
+    return `{${parts.join(",")}}`;
+}

@@ -1,0 +1,43 @@
+import { Decimal } from "../message/decimal.js";
+import { QuorateError } from "../message/error.js";
+import { isObject, mapFields, setField } from "../message/value.js";
+const DEEPEST = 1000;
+/** A copy that users' code may change. */
+export function toData(value) {
+    if (typeof value === "bigint")
+        return Number.isSafeInteger(Number(value)) ? Number(value) : value;
+    if (value instanceof Decimal)
+        return value.toNumber();
+    if (Array.isArray(value))
+        return value.map(toData);
+    return isObject(value) ? mapFields(value, toData) : value;
+}
+/** Takes what JSON.stringify would, and bigints and bytes. `origin` is named if there is anything else. */
+export function fromData(data, origin, depth = 0) {
+    const refuse = (what) => {
+        throw new QuorateError("internal", `${origin} gave ${what}, which is not a JSON value`);
+    };
+    if (depth > DEEPEST)
+        refuse("an object that contains itself");
+    if (data === null || typeof data === "string" || typeof data === "boolean" || typeof data === "bigint")
+        return data;
+    if (typeof data === "number")
+        return Number.isSafeInteger(data) ? BigInt(data) : Number.isFinite(data) ? data : refuse(String(data));
+    if (typeof data !== "object")
+        return refuse(data === undefined ? "nothing" : `a ${typeof data}`);
+    if (data instanceof Uint8Array)
+        return data;
+    if (Array.isArray(data))
+        return Array.from(data, (item) => fromData(item ?? null, origin, depth + 1));
+    if ("toJSON" in data && typeof data.toJSON === "function")
+        return fromData(data.toJSON(), origin, depth + 1);
+    if (Symbol.iterator in data || Symbol.asyncIterator in data || data instanceof Promise || data instanceof Error) {
+        refuse(`a ${data.constructor.name}`);
+    }
+    const object = {};
+    for (const [key, field] of Object.entries(data)) {
+        if (field !== undefined)
+            setField(object, key, fromData(field, origin, depth + 1));
+    }
+    return object;
+}

@@ -1,0 +1,57 @@
+import { Body } from "../message/body.js";
+import { asQuorateError, QuorateError } from "../message/error.js";
+import { madeResponse } from "../message/reply.js";
+import { identical } from "../policies/meaning.js";
+import { fromData } from "./data.js";
+import { Inbox, ReplyStream } from "./replies.js";
+import { fail, replyView, requestView } from "./views.js";
+/** Runs a user's asynchronous function as a policy. */
+export function modulePolicy(name, decide, options) {
+    const origin = `the policy "${name}"`;
+    const start = ({ configuration }, call) => {
+        const { nodes, size } = configuration;
+        const inbox = new Inbox(nodes.length);
+        const sources = new Map();
+        const latest = [];
+        const answerOf = (returned) => {
+            const backers = nodes.filter((_, index) => latest[index]?.outcome === "ok");
+            const tally = { votes: backers.reduce((sum, { weight }) => sum + weight, 0), size: configuration.votes };
+            const source = sources.get(returned);
+            if (!source)
+                return { response: madeResponse(200, Body.of(fromData(returned, origin))), outcome: "ok", ...tally };
+            const { response, outcome } = source.reply;
+            if (!response)
+                throw new QuorateError("no_quorum", `${origin} picked ${source.node.id}, which gave no reply`);
+            return { response, outcome: outcome === "ok" ? "ok" : "rejected", node: source.node.id, ...tally };
+        };
+        const run = async () => answerOf(await decide(new ReplyStream(inbox), { request: requestView(call.request, call.params), options, size, fail }));
+        // The function starts once the requests are out, so that its own time does not delay them.
+        Promise.resolve()
+            .then(run)
+            .then((answer) => call.decide(answer))
+            .catch((error) => call.decide(asQuorateError(error, origin)));
+        return {
+            takesEveryMessage: true,
+            cast(index, reply) {
+                const node = nodes[index];
+                const last = latest[index];
+                latest[index] = reply;
+                // A stream's end repeats its last message.
+                if (last?.outcome === "ok" && reply.outcome === "ok" && identical(last.response, reply.response)) {
+                    return void inbox.expect(call.awaited);
+                }
+                const view = replyView(node, reply, "internal");
+                sources.set(view, { node, reply });
+                inbox.add(index, view, call.awaited);
+                return undefined;
+            },
+            expire() {
+                inbox.end(new QuorateError("timeout", "the call ran out of time"));
+                return "timeout";
+            },
+            best: () => undefined,
+            couldSucceedWith: () => false,
+        };
+    };
+    return { name, quorum: 1, inspects: "wanted", start };
+}

@@ -1,0 +1,29 @@
+import { madeResponse } from "../message/reply.js";
+export const ACCEPTED = { response: madeResponse(202), outcome: "ok", oneWay: true };
+/**
+ * The rule of a multicast, where a node counts as `ok` once its request is on its way. It hears every node out.
+ * A skipped node was not meant to get the request, so it is neither a vote nor a failure.
+ */
+export const multicast = {
+    name: "multicast",
+    quorum: "all",
+    start({ configuration: { nodes, votes } }) {
+        let waiting = nodes.length;
+        let reached = 0;
+        let skipped = 0;
+        return {
+            cast(index, { outcome }) {
+                if (outcome === "ok")
+                    reached += nodes[index]?.weight ?? 0;
+                else if (outcome === "skipped")
+                    skipped += nodes[index]?.weight ?? 0;
+                if (--waiting > 0)
+                    return undefined;
+                return reached > 0 && reached + skipped === votes ? { ...ACCEPTED, votes: reached, size: votes } : "no_quorum";
+            },
+            expire: () => "no_quorum",
+            best: () => undefined,
+            couldSucceedWith: () => false,
+        };
+    },
+};

@@ -1,0 +1,1 @@
+export const isAnswer = (verdict) => typeof verdict === "object" && "response" in verdict;

@@ -1,0 +1,78 @@
+import { Body, JSON_TYPE, NO_BYTES, PROTOBUF_TYPE } from "../message/body.js";
+import { QuorateError } from "../message/error.js";
+import { NO_HEADERS } from "../message/headers.js";
+import { BinaryFormat, CHECKED, JsonFormat } from "./formats.js";
+import { portable } from "./metadata.js";
+import { grpcStatusOf, httpStatusOf, STATUS_MESSAGE, statusJson } from "./status.js";
+const EMPTY_MESSAGE = new Body(NO_BYTES, CHECKED, PROTOBUF_TYPE);
+const isBinary = ({ format, type }) => format ? format instanceof BinaryFormat : type === PROTOBUF_TYPE;
+/** The request was fine and the nodes have acted on it, so this is no `bad_request`. */
+function unfit(error, { node }) {
+    if (!(error instanceof QuorateError))
+        return error;
+    const what = node === undefined ? "the computed answer" : `the reply of ${node}`;
+    const advice = node === undefined ? "; for a gRPC caller, the response type needs a field for each of its keys" : "";
+    return new QuorateError("internal", `${what} does not fit the method's response type (${error.message})${advice}`);
+}
+function toMessage(answer, known) {
+    const { body } = answer.response;
+    if (body.bytes.length === 0)
+        return EMPTY_MESSAGE;
+    if (isBinary(body))
+        return new Body(body.plain, CHECKED, PROTOBUF_TYPE, undefined, body.format);
+    const format = known.reply();
+    try {
+        const value = body.format instanceof JsonFormat ? body.format.toJson(body.plain) : body.value;
+        // A node may be newer than the schema, as in protobuf itself. A computed field that went missing would be a loss.
+        const bytes = format.encode(value, answer.node === undefined ? "refuse" : "drop");
+        return new Body(bytes, CHECKED, PROTOBUF_TYPE, undefined, format);
+    }
+    catch (error) {
+        throw unfit(error, answer);
+    }
+}
+function toGrpc(answer, known) {
+    const { response } = answer;
+    const headers = portable(response.headers);
+    const trailers = portable(response.trailers);
+    if (response.status >= 200 && response.status < 300) {
+        return { dialect: "grpc", status: 0, headers, trailers, body: toMessage(answer, known) };
+    }
+    const { code, message } = grpcStatusOf(response);
+    trailers.push(STATUS_MESSAGE, encodeURIComponent(message));
+    return { dialect: "grpc", status: code, headers, trailers, body: EMPTY_MESSAGE };
+}
+function toJsonBody(answer, known) {
+    const { response } = answer;
+    if (response.dialect === "grpc" && response.status !== 0)
+        return Body.of(statusJson(response, known.types()));
+    const { body } = response;
+    const format = body.format instanceof BinaryFormat ? body.format : known.reply();
+    try {
+        return format.jsonBody(body.plain);
+    }
+    catch (error) {
+        throw unfit(error, answer);
+    }
+}
+function toHttp(answer, known) {
+    const { dialect, status, headers: leading, trailers } = answer.response;
+    const headers = portable(trailers.length === 0 ? leading : [...leading, ...trailers]);
+    headers.push("content-type", JSON_TYPE);
+    const body = toJsonBody(answer, known);
+    return {
+        dialect: "http",
+        status: dialect === "grpc" ? httpStatusOf(status) : status,
+        headers,
+        trailers: NO_HEADERS,
+        body,
+    };
+}
+/** Puts a node's reply or a computed answer in the caller's dialect. */
+export function translateAnswer(answer, caller, known) {
+    const { dialect, body } = answer.response;
+    if (caller === "grpc")
+        return dialect === "grpc" ? answer : { ...answer, response: toGrpc(answer, known) };
+    const isReadable = dialect === "http" && !(body.format instanceof BinaryFormat);
+    return isReadable ? answer : { ...answer, response: toHttp(answer, known) };
+}

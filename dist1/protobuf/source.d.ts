@@ -1,0 +1,17 @@
+import type { QuorateError } from "../message/error.js";
+import type { Schema } from "./schema.js";
+/** Where an upstream's schema comes from. */
+export interface SchemaSource {
+    /** The schema at hand. */
+    current(): Schema | undefined;
+    /** The schema at hand, or why there is none. `reason` says what needs it. */
+    require(reason: string): Schema | QuorateError;
+    /**
+     * Looks for a first or a newer schema, and calls `done` when that is over, or at once if it is too soon to look again.
+     * Unless `patient`, the wait is short, and only for the first look. Callers of each kind are called in order.
+     */
+    refresh(patient: boolean, done: () => void): void;
+    close(): void;
+}
+/** A schema from files. */
+export declare function fixedSource(schema: Schema): SchemaSource;

@@ -1,0 +1,64 @@
+import { Call } from "../call/call.js";
+import { Configuration } from "../cluster/configuration.js";
+import { QuorateError } from "../message/error.js";
+import { threshold } from "../policies/threshold.js";
+import { isRepairable, Repair } from "./repair.js";
+const TRIAL = threshold("trial", 1);
+/** One fan-out of a route, with what follows from it: repairs, a pool's trial, and the record of trouble. */
+export class FanOut {
+    call;
+    onLevel;
+    #route;
+    #done;
+    #result;
+    #decidedAt = 0;
+    #troubled = false;
+    #repair;
+    constructor(route, order, done, onLevel) {
+        this.#route = route;
+        this.#done = done;
+        this.onLevel = onLevel;
+        this.call = new Call(route.plan, order, this);
+    }
+    start() {
+        const { order, plan } = this.call;
+        this.call.start();
+        if (!order.readOnly || order.mode !== "unary")
+            return;
+        const candidate = this.#route.options.target.upstream.tiers?.candidate();
+        if (!candidate)
+            return;
+        const trial = { ...order, configuration: new Configuration([candidate]), policy: TRIAL, background: true };
+        new Call({ ...plan, hedger: undefined, lanes: undefined }, trial, { onResult() { } }).start();
+    }
+    onResult(result, call) {
+        const { repair } = this.#route.options;
+        this.#result = result;
+        this.#decidedAt = call.plan.resources.clock.now();
+        if (result instanceof QuorateError)
+            this.#noteTrouble();
+        // Only `newest` and `agree` give replies a standing, and a caller may have picked another policy.
+        else if (repair && isRepairable(call.order, result) && call.legs.some((leg) => call.standingOf(leg))) {
+            this.#repair = new Repair(this.#route, repair, call, result);
+        }
+        if (this.#repair)
+            this.#repair.start(this.#done);
+        else
+            this.#done(result);
+    }
+    onDissent(leg, standing) {
+        this.#noteTrouble();
+        if (standing === "stale")
+            this.#repair?.onStale(leg);
+    }
+    onFinished(call) {
+        if (this.#troubled)
+            this.#route.options.observer.onSettled(call);
+    }
+    #noteTrouble() {
+        if (this.#troubled || !this.#result)
+            return;
+        this.#troubled = true;
+        this.#route.options.observer.onTrouble(this.call, this.#result, this.#decidedAt);
+    }
+}

@@ -1,0 +1,87 @@
+import { formatMistake } from "../config/mistakes.js";
+import { policyChoice } from "../config/schema/policies.js";
+import { parse } from "../config/schema/shapes.js";
+import { QuorateError } from "../message/error.js";
+import { filterHeaders } from "../message/headers.js";
+import { ensureRequestId } from "../message/request-id.js";
+import { modulePolicy } from "../modules/policy.js";
+import { outgoing } from "../modules/requests.js";
+import { answerView } from "../modules/views.js";
+import { Invocation } from "../routing/invocation.js";
+import { unobserved } from "../routing/observer.js";
+import { DEFAULT_TIMEOUT_MS, Route } from "../routing/route.js";
+import { render } from "../routing/target.js";
+import { suggest } from "../support/text.js";
+import { DURATION_FORM, parseDuration } from "../support/units.js";
+import { buildPolicy } from "./policies.js";
+const MOST_CACHED_POLICIES = 256;
+const INHERITED = new Set(["x-request-id", "traceparent", "tracestate", "baggage"]);
+/** Quorum calls that code makes, with no route from the file: those of modules and of embedding programs. */
+export class DirectCalls {
+    #config;
+    #host;
+    #policies = new Map();
+    #schema;
+    constructor(config, host) {
+        this.#config = config;
+        this.#host = host;
+    }
+    /** Throws a QuorateError if the request or the options are wrong. */
+    start(target, given, options, { route, onLevel, parent }) {
+        const { name } = target.upstream;
+        const policy = this.#policyOf(options.policy ?? "majority");
+        if (!target.sized && (typeof policy.quorum !== "number" || route?.mode === "multicast")) {
+            throw new QuorateError("internal", `"${name}" is discovered, so this quorum needs its size: a number, or "discovered"`);
+        }
+        const asked = options.timeout === undefined ? (parent?.leftMs ?? DEFAULT_TIMEOUT_MS) : parseDuration(String(options.timeout));
+        if (asked === undefined)
+            throw new QuorateError("internal", `a call's timeout must be ${DURATION_FORM}`);
+        const timeoutMs = Math.min(asked, parent?.leftMs ?? asked);
+        if (timeoutMs <= 0)
+            throw new QuorateError("timeout", `no time was left to call ${name}`);
+        const inherited = filterHeaders(parent?.headers ?? [], (header) => INHERITED.has(header));
+        ensureRequestId(inherited);
+        const request = outgoing(given, target.dialect, inherited, this.#host.resources.limits, "a call");
+        const settings = { name, target, policy, observer: unobserved, timeoutMs, readOnly: options.readOnly, ...route };
+        let invocation;
+        const view = (answer) => answerView(answer, () => render(answer, invocation.translation, "http"));
+        const answer = new Promise((resolve, reject) => {
+            invocation = new Invocation(new Route(settings, this.#host), { request, policy, timeoutMs, raw: true, parent: parent?.trace }, {
+                onLevel: (level) => onLevel?.(view(level)),
+                onEnd: (result) => result && (result instanceof QuorateError ? reject(result) : resolve(view(result))),
+            });
+            invocation.start();
+        });
+        return { answer, hangUp: () => invocation.hangUp() };
+    }
+    nestedIn(upstreams) {
+        return async ({ request, context }, name, given, options) => {
+            const target = upstreams.get(name);
+            if (!target)
+                throw new QuorateError("internal", `a module called the unknown upstream "${name}"; ${suggest(String(name), [...upstreams.keys()])}`);
+            const trace = context instanceof Invocation ? context.trace : undefined;
+            const parent = { leftMs: context.deadline - this.#host.clock.now(), headers: request.headers, trace };
+            return this.start(target, given, options, { parent }).answer;
+        };
+    }
+    #policyOf(given) {
+        if (typeof given === "function")
+            return modulePolicy(given.name || "function", given, {});
+        const key = JSON.stringify(given);
+        const known = this.#policies.get(key);
+        if (known)
+            return known;
+        this.#schema ??= policyChoice(this.#config.context);
+        const { value, mistakes } = parse(this.#schema, given);
+        if (!value)
+            throw new QuorateError("internal", `a call's policy is wrong: ${mistakes.map((each) => formatMistake(each)).join("; ")}`);
+        if (typeof value === "object" && value.type === "module") {
+            throw new QuorateError("internal", "a call's policy cannot load a module; pass its function");
+        }
+        const policy = buildPolicy(value, this.#config);
+        if (this.#policies.size >= MOST_CACHED_POLICIES)
+            this.#policies.clear();
+        this.#policies.set(key, policy);
+        return policy;
+    }
+}

@@ -1,0 +1,66 @@
+import { Configuration } from "../cluster/configuration.js";
+import { matching } from "../cluster/selection.js";
+import { causeOf } from "../support/causes.js";
+import { compareNaturally } from "../support/text.js";
+import { loadProtocol } from "./protocols.js";
+import { Roster } from "./roster.js";
+import { loadSource } from "./sources.js";
+/** Keeps an upstream's nodes up to date with others'. */
+export function feedFromOthers(upstream, { where }, from, except) {
+    const others = [...from, ...except];
+    const update = () => {
+        if (!others.every(({ ready }) => ready))
+            return;
+        const joined = Configuration.empty
+            .union(from.flatMap(({ configuration }) => configuration.nodes))
+            .difference(except.flatMap(({ nodes }) => nodes));
+        upstream.setNodes((where ? matching(joined, where) : joined).nodes);
+    };
+    const stops = others.map((other) => other.watch(({ type }) => type === "configuration" && update()));
+    update();
+    return () => {
+        for (const stop of stops)
+            stop();
+    };
+}
+/** Gives an upstream its listed or discovered nodes. `known` stands in until a discovery first answers. */
+export async function feedOwnNodes(upstream, settings, context, host, known) {
+    const { nodes = known, discovery, tls } = settings;
+    const roster = new Roster(upstream, settings, await loadProtocol(settings, host), host);
+    const source = discovery?.type === "inbound"
+        ? (await import("./gorums.js")).inboundSource(discovery.peers, host)
+        : discovery && (await loadSource(discovery, context, host.clock));
+    // Held from the start, so that a node found later never waits on files that may be mid-rotation.
+    const certificates = tls && host.links.certificates(tls);
+    if (nodes)
+        roster.set(nodes);
+    let failing;
+    const onError = (cause) => {
+        if (cause !== failing)
+            host.log.warn({ upstream: upstream.name, cause }, "a look-up of nodes failed; keeping the last good list");
+        failing = cause;
+        upstream.reportError(cause);
+    };
+    const stopLooking = source?.({
+        onError,
+        onNodes(found) {
+            if (found.length === 0 && upstream.tiers && upstream.nodes.length > 0) {
+                return onError("the list is empty, and a pool keeps its nodes");
+            }
+            try {
+                roster.set(found.toSorted((a, b) => compareNaturally(a.id, b.id)));
+            }
+            catch (error) {
+                return onError(causeOf(error));
+            }
+            if (failing !== undefined)
+                host.log.info({ upstream: upstream.name }, "look-ups of nodes work again");
+            failing = undefined;
+        },
+    });
+    return () => {
+        stopLooking?.();
+        roster.close();
+        certificates?.release();
+    };
+}

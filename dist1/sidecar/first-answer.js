@@ -1,0 +1,21 @@
+import { PlainError } from "../support/plain-error.js";
+const PATIENCE_MS = 5000;
+/** Waits for a discovery's first list. Rejects with a PlainError that gives the last look-up's failure. */
+export function firstAnswer(upstream, clock) {
+    if (upstream.ready)
+        return Promise.resolve();
+    return new Promise((resolve, reject) => {
+        const stopTimer = clock.after(PATIENCE_MS, () => {
+            stopWatching();
+            const cause = upstream.lastError ?? `no answer within ${PATIENCE_MS / 1000}s`;
+            reject(new PlainError(`the nodes of "${upstream.name}" could not be looked up: ${cause}`));
+        });
+        const stopWatching = upstream.watch((event) => {
+            if (!upstream.ready && event.type !== "closed")
+                return;
+            stopTimer();
+            stopWatching();
+            resolve();
+        });
+    });
+}

@@ -1,0 +1,91 @@
+import { createSecureContext } from "node:tls";
+import { superviseHealth } from "../cluster/health.js";
+import { Link } from "../cluster/link.js";
+import { ownProtocol } from "../config/lineage.js";
+import { fixedHeaders } from "../interceptors/metadata.js";
+import { placeOf } from "../support/address.js";
+import { DEFAULT_BACKOFF } from "../support/backoff.js";
+import { readPems, watchPems } from "../support/certificates.js";
+import { Dialer } from "../transports/dialer.js";
+import { healthProbe } from "./protocols.js";
+/** Things that are made on first use, shared by key, and ended with their last use. */
+class Shared {
+    #entries = new Map();
+    acquire(key, make) {
+        const entry = this.#entries.get(key) ?? { ...make(), uses: 0 };
+        this.#entries.set(key, entry);
+        entry.uses++;
+        const release = () => {
+            if (--entry.uses > 0)
+                return;
+            this.#entries.delete(key);
+            entry.release();
+        };
+        return { value: entry.value, release };
+    }
+}
+/** Every link of the process. Nodes that are reached in the same way share one, across upstreams and reloads. */
+export class Links {
+    #host;
+    #links = new Shared();
+    #certificates = new Shared();
+    constructor(host) {
+        this.#host = host;
+    }
+    /** Throws if the files cannot be read. */
+    certificates({ ca, cert, key }) {
+        return this.#certificates.acquire(JSON.stringify([ca, cert, key]), () => {
+            const { clock, log } = this.#host;
+            const files = { ca, cert, key };
+            let context = createSecureContext(readPems(files));
+            const release = watchPems(files, clock, log, (pems) => {
+                context = createSecureContext(pems);
+            });
+            return { value: () => context, release };
+        });
+    }
+    acquire(spec, address, settings, open) {
+        const { tls, health, peerId, pipelining, backoff = DEFAULT_BACKOFF } = settings;
+        const protocol = ownProtocol(settings);
+        const secure = tls !== undefined || address.secure === true;
+        const serverName = secure ? (tls?.serverName ?? spec.serverName) : undefined;
+        const metadata = { ...settings.metadata, ...spec.metadata };
+        // Metadata belongs to the link only where it goes on a stream's headers or on health checks.
+        const ownMetadata = health || protocol.startsWith("gorums") ? metadata : undefined;
+        const key = JSON.stringify([
+            protocol,
+            placeOf(address),
+            secure,
+            serverName,
+            tls,
+            backoff,
+            health,
+            peerId,
+            pipelining,
+            ownMetadata,
+        ]);
+        return this.#links.acquire(key, () => {
+            const { clock, log, resources, readSecret } = this.#host;
+            const certificates = secure ? this.certificates(tls ?? {}) : undefined;
+            const dialer = new Dialer(address, clock, certificates && { context: certificates.value, serverName });
+            const fixedMetadata = () => fixedHeaders(metadata, readSecret);
+            const link = new Link({
+                clock,
+                tolerance: health?.failures,
+                open: (events) => open({ address, dialer, backoff, clock, log, events, fixedMetadata }),
+            });
+            const stopSupervising = superviseHealth(link, {
+                limits: resources.limits,
+                backoff,
+                probe: healthProbe(settings, fixedMetadata),
+                active: health && { everyMs: health.every, timeoutMs: health.timeout },
+            });
+            const release = () => {
+                stopSupervising();
+                link.retire();
+                certificates?.release();
+            };
+            return { value: link, release };
+        });
+    }
+}

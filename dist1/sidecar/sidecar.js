@@ -1,0 +1,165 @@
+import { Dispatcher } from "../routing/dispatcher.js";
+import { Router } from "../routing/router.js";
+import { stackOf } from "../telemetry/route-observer.js";
+import { tracingSettings } from "../telemetry/tracing-settings.js";
+import { Dashboard } from "./dashboard.js";
+import { firstAnswer } from "./first-answer.js";
+import { Host } from "./host.js";
+import { startListeners } from "./listeners.js";
+import { buildRoutes } from "./routes.js";
+import { closeUpstreams, startUpstreams } from "./upstreams.js";
+/** A running sidecar: its start, its reloads and its end. */
+export class Sidecar {
+    listeners = {};
+    #options;
+    #host;
+    #dashboard;
+    #dispatcher;
+    #listen;
+    #shutdown;
+    #upstreams = new Map();
+    #routes = new Map();
+    #reloading = Promise.resolve();
+    #wasReady = false;
+    #stopped;
+    constructor({ settings }, options) {
+        this.#options = options;
+        this.#listen = settings.listen;
+        this.#shutdown = settings.shutdown;
+        this.#host = new Host(options.clock, options.log, settings.limits);
+        this.#dashboard = new Dashboard(this.#host.resources);
+        this.#dispatcher = new Dispatcher(this.#host.resources, (error, route) => {
+            this.#dashboard.countRefusal(error, route);
+            if (error.code === "internal")
+                options.log.error({ stack: stackOf(error.cause) }, "call failed");
+        });
+        this.#host.gateway = this.#dispatcher;
+    }
+    static async start(config, options) {
+        const sidecar = new Sidecar(config, options);
+        try {
+            await sidecar.#start(config);
+            return sidecar;
+        }
+        catch (error) {
+            await sidecar.#close();
+            throw error;
+        }
+    }
+    /** Takes new settings, or keeps the old if `load` fails. Resolves to whether it took them. */
+    reload(load) {
+        const { log } = this.#options;
+        const attempt = async () => {
+            if (this.#stopped)
+                return false;
+            try {
+                const config = await load();
+                await this.#apply(config);
+                this.#dashboard.reloads.ok++;
+                log.info({}, "config reloaded");
+                if (JSON.stringify(config.settings.listen) !== JSON.stringify(this.#listen)) {
+                    log.warn({ key: "listen" }, "the change to listen needs a restart; the rest is in use");
+                }
+                return true;
+            }
+            catch (error) {
+                this.#dashboard.reloads.failed++;
+                log.error({ mistakes: String(error instanceof Error ? error.message : error).split("\n") }, "config not reloaded; the running one stays");
+                return false;
+            }
+        };
+        const result = this.#reloading.then(attempt);
+        this.#reloading = result;
+        return result;
+    }
+    /** Drops readiness, serves on for `shutdown.delay`, and lets open work finish within `shutdown.grace`. */
+    stop() {
+        this.#stopped ??= this.#drain().then(() => this.#close());
+        return this.#stopped;
+    }
+    async #start(config) {
+        const { clock, log } = this.#options;
+        const tracing = tracingSettings(log);
+        if (tracing)
+            this.#host.tracer = await (await import("../telemetry/tracing.js")).createTracer(tracing, clock, log);
+        await this.#apply(config);
+        this.#host.markRouted();
+        const dashboard = this.#dashboard;
+        const admin = {
+            unreadiness: () => this.#unreadiness(),
+            upstreams: () => dashboard.upstreams(),
+            metrics: () => dashboard.metrics(),
+            calls: () => dashboard.calls(),
+            status: () => dashboard.status(),
+        };
+        this.listeners = await startListeners(this.#listen, { gateway: this.#dispatcher, admin, upstreams: () => this.#upstreams }, this.#host);
+        const { http, grpc, admin: adminListener } = this.listeners;
+        this.#options.log.info({ http: http?.address, grpc: grpc?.address, admin: adminListener?.address }, "listening");
+    }
+    async #apply(config) {
+        const host = this.#host;
+        const before = this.#upstreams;
+        const upstreams = await startUpstreams(config, host, before);
+        try {
+            // An upstream that has nodes is not swapped for one that has none yet.
+            const replacing = [...upstreams].filter(([name]) => before.get(name)?.upstream.ready);
+            await Promise.all(replacing.map(([, { upstream }]) => firstAnswer(upstream, host.clock)));
+            this.#routes = buildRoutes(config, upstreams, host, this.#dashboard.callLog, this.#routes);
+        }
+        catch (error) {
+            closeUpstreams(upstreams, before);
+            throw error;
+        }
+        this.#upstreams = upstreams;
+        this.#shutdown = config.settings.shutdown;
+        this.#options.onSettings?.(config.settings);
+        host.resources.limits = config.settings.limits;
+        this.#dispatcher.router = new Router([...this.#routes.values()]);
+        this.#dashboard.show(this.#routes, upstreams);
+        for (const [name, running] of upstreams)
+            if (before.get(name) !== running)
+                running.announce();
+        closeUpstreams(before, upstreams);
+    }
+    #unreadiness() {
+        if (this.#stopped)
+            return "stopping";
+        const waiting = this.#wasReady
+            ? undefined
+            : [...this.#upstreams.values()].find(({ upstream }) => !upstream.ready)?.upstream;
+        // Once ready, a reload that adds an upstream does not take the pod out of service.
+        this.#wasReady = !waiting;
+        return waiting && `waiting for the nodes of "${waiting.name}"${waiting.lastError ? `: ${waiting.lastError}` : ""}`;
+    }
+    async #drain() {
+        const { clock, log, resources } = this.#host;
+        const { delay, grace } = this.#shutdown;
+        log.info({}, "stopping");
+        for (const listener of Object.values(this.listeners))
+            listener.drain?.();
+        if (delay > 0)
+            await new Promise((resolve) => clock.after(delay, resolve));
+        this.#dispatcher.stopping = true;
+        let stopTimer;
+        const overdue = new Promise((resolve) => {
+            stopTimer = clock.after(grace, () => resolve(true));
+        });
+        const { http, grpc } = this.listeners;
+        const finished = resources
+            .idle()
+            .then(() => Promise.all([http?.close(), grpc?.close()]))
+            .then(() => false);
+        if (await Promise.race([finished, overdue]))
+            log.warn({}, "shutdown.grace is over; cutting what is still open");
+        stopTimer?.();
+    }
+    async #close() {
+        this.#host.resources.dropAll();
+        for (const listener of Object.values(this.listeners))
+            listener.destroy();
+        this.#dispatcher.close();
+        await this.#reloading;
+        closeUpstreams(this.#upstreams);
+        await this.#host.tracer?.close();
+    }
+}

@@ -1,0 +1,49 @@
+import { QuorateError } from "../message/error.js";
+import { headerValue } from "../message/headers.js";
+import { pathOf } from "../message/request.js";
+import { REQUEST_ID } from "../message/request-id.js";
+import { resultName } from "../routing/observer.js";
+import { roundMs } from "../support/units.js";
+const QUIET_MS = 1000;
+export const stackOf = (thrown) => thrown instanceof Error ? thrown.stack : typeof thrown === "string" ? thrown : undefined;
+/** Turns what happens on a route into metrics, the list of troubled calls, and log lines. */
+export function observeRoute({ route, metrics, calls, log, clock, accessLog }) {
+    /** An outage fails every call, so each code is logged once a second, with a count of those left out. */
+    const logged = new Map();
+    const logFailure = ({ code, message, cause }, id) => {
+        const last = logged.get(code);
+        if (last && clock.now() - last.at < QUIET_MS)
+            return void last.skipped++;
+        logged.set(code, { at: clock.now(), skipped: 0 });
+        const fields = { route, id, code, detail: message, stack: stackOf(cause), skipped: last?.skipped || undefined };
+        log[code === "internal" ? "error" : "warn"](fields, "call failed");
+    };
+    return {
+        onStart() {
+            metrics.inFlight++;
+        },
+        onEnd(request, policy, result, ms) {
+            const name = resultName(result);
+            metrics.inFlight--;
+            metrics.calls.add(policy, name);
+            metrics.durations.observe(ms);
+            const failed = result instanceof QuorateError;
+            if (!failed && !accessLog)
+                return;
+            const id = headerValue(request.headers, REQUEST_ID);
+            if (failed && (result.report || name === "internal" || name === "timeout"))
+                logFailure(result, id);
+            if (!accessLog)
+                return;
+            const answer = failed ? undefined : result;
+            const outcome = { result: name, status: answer?.response.status, node: answer?.node, votes: answer?.votes };
+            log.info({ route, id, method: request.method, path: pathOf(request.target), policy, ...outcome, ms: roundMs(ms) }, "call");
+        },
+        onTrouble: (call, result, decidedAt) => calls.add(route, call, result, decidedAt),
+        onSettled: (call) => calls.settle(call),
+        onRepair(succeeded) {
+            metrics.repairs[succeeded ? "ok" : "failed"]++;
+        },
+        onMirror: (upstream, result) => metrics.mirrors.add(upstream, result),
+    };
+}

@@ -1,0 +1,86 @@
+import { Histogram } from "./histogram.js";
+class NodeSeries {
+    requests = { ok: 0, rejected: 0, failed: 0, skipped: 0, cancelled: 0 };
+    /** Made at the first request, since most nodes of a large pool get none. */
+    durations;
+    dissent = 0;
+}
+/** The counts of one upstream's nodes. It outlives reloads, and a node's counts go when the node does. */
+export class UpstreamMetrics {
+    discoveryErrors = 0;
+    #series = new Map();
+    keepOnly(nodes) {
+        this.#series = new Map(nodes.map(({ id }) => [id, this.#series.get(id) ?? new NodeSeries()]));
+    }
+    of({ id }) {
+        return this.#series.get(id);
+    }
+    onRequest(node, outcome, ms) {
+        const series = this.of(node);
+        if (!series)
+            return;
+        series.requests[outcome]++;
+        series.durations ??= new Histogram();
+        if (ms !== undefined && outcome !== "cancelled")
+            series.durations.observe(ms);
+    }
+    onDissent(node) {
+        const series = this.of(node);
+        if (series)
+            series.dissent++;
+    }
+}
+export function upstreamFamilies(upstreams) {
+    const perUpstream = (read) => () => upstreams.map((each) => ({ labels: { upstream: each.upstream.name }, value: read(each) }));
+    const perNode = (read) => () => upstreams.flatMap(({ upstream, metrics }) => upstream.nodes.flatMap((node) => {
+        const series = metrics.of(node);
+        return series ? read({ upstream: upstream.name, node: node.id }, series, node) : [];
+    }));
+    const durations = "quorate_node_request_duration_seconds";
+    return [
+        {
+            name: "quorate_node_requests_total",
+            type: "counter",
+            help: "Requests to a node, by outcome.",
+            samples: perNode((labels, { requests, durations }) => durations
+                ? Object.entries(requests).map(([outcome, value]) => ({ labels: { ...labels, outcome }, value }))
+                : []),
+        },
+        {
+            name: durations,
+            type: "histogram",
+            help: "How long a node took to reply or fail.",
+            samples: perNode((labels, series) => series.durations?.samples(durations, labels) ?? []),
+        },
+        {
+            name: "quorate_node_dissent_total",
+            type: "counter",
+            help: "Replies that differed from an agree or newest answer.",
+            samples: perNode((labels, { dissent }) => ({ labels, value: dissent })),
+        },
+        {
+            name: "quorate_node_up",
+            type: "gauge",
+            help: "1 if the node is up, 0 if it is suspected or has not been reached yet.",
+            samples: perNode((labels, _series, { link }) => ({ labels, value: Number(link.state === "up") })),
+        },
+        {
+            name: "quorate_upstream_nodes",
+            type: "gauge",
+            help: "Nodes that an upstream has found.",
+            samples: perUpstream(({ upstream }) => upstream.nodes.length),
+        },
+        {
+            name: "quorate_upstream_surplus_nodes",
+            type: "gauge",
+            help: "Nodes found beyond the upstream's size.",
+            samples: perUpstream(({ upstream }) => upstream.surplus),
+        },
+        {
+            name: "quorate_discovery_errors_total",
+            type: "counter",
+            help: "Look-ups of an upstream's nodes that failed.",
+            samples: perUpstream(({ metrics }) => metrics.discoveryErrors),
+        },
+    ];
+}

@@ -1,0 +1,108 @@
+import { NOTHING_TO_CANCEL } from "../../cluster/transport.js";
+import { WIRES } from "../../gorums/wire.js";
+import { GorumsCall, OpenCalls } from "./calls.js";
+import { bareResponse, isReflection } from "./messages.js";
+/** Gorums numbers clients that have no id from here. */
+const FIRST_ANONYMOUS_ID = 2 ** 20;
+const UNIMPLEMENTED = 12;
+const ABSENT = { error: "the peer is not connected", sent: false, fault: true };
+const HUNG_UP = { error: "the peer hung up", sent: true, fault: true };
+/** The peers that have dialled in. It outlives reloads, and an inbound upstream is only a view of it. */
+export class InboundPeers {
+    /**
+     * Each id's streams, oldest first. Only the newest is called: the others may be dead connections of a peer that
+     * came back, and they take over again if it leaves.
+     */
+    #lines = new Map();
+    #watchers = new Set();
+    #nextAnonymousId = FIRST_ANONYMOUS_ID;
+    #announcing = false;
+    join(claim, pipe) {
+        const refusal = this.#refusal(claim);
+        if (refusal)
+            return refusal;
+        const id = claim.id || this.#nextAnonymousId++;
+        const line = { claim, calls: new OpenCalls(WIRES.gorums, pipe, true) };
+        // A certificate that names the id puts out any that merely came first.
+        const kept = (this.#lines.get(id) ?? []).filter((other) => other.claim.proven || !claim.proven);
+        this.#setLines(id, [...kept, line]);
+        return {
+            receive: (envelope) => line.calls.receive(envelope, false),
+            leave: () => {
+                this.#setLines(id, this.#lines.get(id)?.filter((other) => other !== line) ?? []);
+                line.calls.failAll(HUNG_UP);
+            },
+        };
+    }
+    /** The connected peers with these ids, or else those that have no id of their own. */
+    source(ids) {
+        return ({ onNodes }) => {
+            const list = () => {
+                const wanted = ids === "anonymous" ? [...this.#lines.keys()].filter((id) => id >= FIRST_ANONYMOUS_ID) : ids;
+                onNodes(wanted.filter((id) => this.#lines.has(id)).map(specOf));
+            };
+            this.#watchers.add(list);
+            list();
+            return () => this.#watchers.delete(list);
+        };
+    }
+    /** Calls whichever stream the peer has at the time. A health check goes down it too, there being no other way. */
+    transport(id) {
+        return {
+            keepsOrder: true,
+            send: (request, exchange) => {
+                const line = this.#lines.get(id)?.at(-1);
+                if (line && !isReflection(request)) {
+                    const call = new GorumsCall(request, exchange);
+                    line.calls.send(call);
+                    return call;
+                }
+                if (line)
+                    exchange.onResponse(bareResponse(UNIMPLEMENTED));
+                else
+                    exchange.onFailure(ABSENT);
+                return NOTHING_TO_CANCEL;
+            },
+            connect: (done) => done(this.#lines.has(id) ? undefined : ABSENT),
+            close() { },
+        };
+    }
+    #refusal({ id, identity, proven }) {
+        if (id >= FIRST_ANONYMOUS_ID)
+            return `a peer's id must be below ${FIRST_ANONYMOUS_ID}`;
+        if (id === 0 || identity === undefined)
+            return undefined;
+        for (const [heldId, lines] of this.#lines) {
+            if (heldId >= FIRST_ANONYMOUS_ID)
+                continue;
+            for (const { claim } of lines) {
+                const isSame = claim.identity === identity;
+                if (isSame && heldId !== id)
+                    return `this certificate is already connected as peer ${heldId}`;
+                if (!isSame && heldId === id && !proven)
+                    return `peer ${id} is connected with another certificate`;
+            }
+        }
+        return undefined;
+    }
+    #setLines(id, lines) {
+        if (lines.length > 0)
+            this.#lines.set(id, lines);
+        else
+            this.#lines.delete(id);
+        if (this.#announcing)
+            return;
+        // A crowd that comes or goes at once makes one new Configuration.
+        this.#announcing = true;
+        setImmediate(() => {
+            this.#announcing = false;
+            for (const list of [...this.#watchers])
+                list();
+        });
+    }
+}
+/** The id in the address that `source` gives a peer, which has no real one. */
+export const peerIdAt = ({ host }) => Number(/\d+/.exec(host));
+function specOf(id) {
+    return { id: String(id), address: `peer-${id}.inbound`, weight: 1, zone: undefined, labels: {}, metadata: {} };
+}

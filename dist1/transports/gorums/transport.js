@@ -1,0 +1,198 @@
+import { NODE_ID } from "../../gorums/wire.js";
+import { forEachHeader, NO_HEADERS } from "../../message/headers.js";
+import { backoffMs } from "../../support/backoff.js";
+import { causeOf } from "../../support/causes.js";
+import { addMetadata } from "../grpc/metadata.js";
+import { grpcHead, sendGrpc } from "../grpc/transport.js";
+import { Channel } from "../http2/channel.js";
+import { GorumsCall } from "./calls.js";
+import { isPlainGrpc } from "./messages.js";
+import { NodeStream } from "./node-stream.js";
+/** How long new calls wait for a stream that is being replaced to finish, so that they cannot overtake its calls. */
+export const HANDOVER_MS = 1000;
+const METADATA_CHECK_MS = 250;
+class GorumsTransport {
+    keepsOrder = true;
+    #options;
+    #wire;
+    #peer;
+    #channel;
+    /** Calls that wait for a stream, in order. */
+    #queue = new Set();
+    /** The current one, and those that are finishing. */
+    #streams = new Set();
+    #current;
+    /** `handover` waits for the stream before; in `resting`, a timer or the next call opens one. */
+    #phase = "resting";
+    #stopTimer;
+    #failures = 0;
+    #lastCause = "";
+    #openedAt = 0;
+    #bodyLimit = 0;
+    #metadata = NO_HEADERS;
+    #checkMetadataAt = 0;
+    constructor(options, wire, peer) {
+        this.#options = options;
+        this.#wire = wire;
+        this.#peer = peer;
+        this.#channel = new Channel(options, () => options.events.onUp());
+    }
+    send(request, exchange) {
+        if (isPlainGrpc(request))
+            return sendGrpc(this.#channel, this.#options, request, exchange);
+        const call = new GorumsCall(request, exchange);
+        this.#bodyLimit = Math.max(this.#bodyLimit, exchange.limits.body);
+        if (this.#current && this.#metadataChanged())
+            this.#replace(this.#current);
+        if (this.#current && this.#queue.size === 0)
+            this.#current.calls.send(call);
+        else {
+            call.holder = this;
+            this.#queue.add(call);
+            this.#open();
+        }
+        return call;
+    }
+    connect(done) {
+        this.#channel.connect((failure) => {
+            if (!failure)
+                this.#open();
+            else if (this.#phase === "resting")
+                this.#rest();
+            done(failure);
+        });
+    }
+    close() {
+        this.#phase = "closed";
+        this.#stopTimer?.();
+        this.#channel.withdraw(this);
+        if (!this.#peer || this.#streams.size === 0)
+            return void this.#cutAll();
+        // The node may still be waiting for answers of ours.
+        this.#stopTimer = this.#options.clock.after(HANDOVER_MS, () => this.#cutAll());
+        this.#current?.drain();
+    }
+    forget(call) {
+        this.#queue.delete(call);
+    }
+    start(connection) {
+        let stream;
+        try {
+            const head = this.#head();
+            if (head.size > connection.headerRoom)
+                throw new Error("it is too large");
+            stream = new NodeStream(connection, head, {
+                wire: this.#wire,
+                serve: this.#peer?.serve,
+                bodyLimit: () => Math.max(this.#bodyLimit, this.#peer?.bodyLimit() ?? 0),
+                onEnd: (ended, failure) => this.#onEnd(ended, failure),
+            });
+        }
+        catch (error) {
+            this.unreachable({ error: `the fixed metadata cannot be sent: ${causeOf(error)}`, sent: false, fault: false });
+            return;
+        }
+        this.#phase = "open";
+        this.#openedAt = this.#options.clock.now();
+        this.#current = stream;
+        this.#streams.add(stream);
+        connection.onRetired = () => this.#replace(stream);
+        for (const call of this.#queue) {
+            this.#queue.delete(call);
+            stream.calls.send(call);
+        }
+    }
+    unreachable(failure) {
+        this.#rest();
+        for (const call of [...this.#queue])
+            if (call.holder === this)
+                call.fail(failure);
+    }
+    #cutAll() {
+        this.#stopTimer?.();
+        for (const stream of this.#streams)
+            stream.end("the stream was closed");
+        this.#channel.close();
+    }
+    #open() {
+        if (this.#phase !== "resting")
+            return;
+        this.#stopTimer?.();
+        this.#stopTimer = undefined;
+        this.#phase = "opening";
+        if (this.#peer)
+            void this.#peer.ready.then(() => this.#phase === "opening" && this.#channel.acquire(this));
+        else
+            this.#channel.acquire(this);
+    }
+    /** The stream is reopened even if no call needs it, since the node may want to call back. */
+    #rest() {
+        const { clock, backoff } = this.#options;
+        this.#phase = "resting";
+        this.#stopTimer ??= clock.after(backoffMs(backoff, ++this.#failures), () => {
+            this.#stopTimer = undefined;
+            this.connect(() => { });
+        });
+    }
+    #head() {
+        const head = grpcHead(this.#options.address, this.#wire.path, this.#wire.contentType);
+        this.#metadata = this.#options.fixedMetadata();
+        // A value that a gRPC header cannot hold is left out here, and still goes with each message.
+        forEachHeader(this.#metadata, (name, value) => addMetadata(head, [name, value]));
+        if (this.#peer)
+            head.fields[NODE_ID] = String(this.#peer.id);
+        return head;
+    }
+    /** Handlers see the stream's metadata first, so a rotated token needs a new stream. */
+    #metadataChanged() {
+        if (this.#metadata.length === 0)
+            return false;
+        const now = this.#options.clock.now();
+        if (now < this.#checkMetadataAt)
+            return false;
+        this.#checkMetadataAt = now + METADATA_CHECK_MS;
+        return this.#options.fixedMetadata().join("\n") !== this.#metadata.join("\n");
+    }
+    /** Only a stream that lasted resets the backoff, so a node that ends each at once is not hammered. */
+    #release() {
+        const { clock, backoff } = this.#options;
+        if (clock.now() - this.#openedAt >= backoff.maxMs)
+            this.#failures = 0;
+        this.#current = undefined;
+    }
+    #replace(stream) {
+        if (this.#current !== stream || this.#phase === "closed")
+            return;
+        this.#release();
+        this.#phase = "handover";
+        this.#stopTimer = this.#options.clock.after(HANDOVER_MS, () => this.#reopen());
+        stream.drain();
+    }
+    #onEnd(stream, { error }) {
+        this.#streams.delete(stream);
+        if (this.#phase === "closed" && this.#streams.size === 0)
+            this.#cutAll();
+        else if (this.#phase === "handover" && this.#streams.size === 0)
+            this.#reopen();
+        else if (this.#phase === "open" && this.#current === stream) {
+            const { address, log } = this.#options;
+            this.#release();
+            // A peer that only serves has no call of its own to report this in.
+            const level = this.#peer && (this.#failures === 0 || error !== this.#lastCause) ? "warn" : "debug";
+            this.#lastCause = error;
+            log[level]({ address: address.authority, cause: error }, "a Gorums stream ended");
+            this.#rest();
+        }
+    }
+    #reopen() {
+        this.#stopTimer?.();
+        this.#stopTimer = undefined;
+        this.#rest();
+        if (this.#queue.size > 0)
+            this.#open();
+    }
+}
+/** Calls a Gorums node, with all requests on one long-lived stream. */
+export function createGorumsTransport(options, wire, peer) {
+    return new GorumsTransport(options, wire, peer);
+}

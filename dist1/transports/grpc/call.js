@@ -1,0 +1,125 @@
+import { NO_ROOM } from "../../cluster/transport.js";
+import { Body, PROTOBUF_TYPE } from "../../message/body.js";
+import { headerValue, NO_HEADERS } from "../../message/headers.js";
+import { causeOf } from "../../support/causes.js";
+import { tooLarge } from "../http/reply-buffer.js";
+import { StreamCall } from "../http2/stream-call.js";
+import { FrameReader, frame } from "./frames.js";
+import { formatTimeout, GRPC_TYPE, metadataOf } from "./metadata.js";
+const UNKNOWN = 2;
+/** From gRPC's doc/http-grpc-status-mapping.md, for a reply that has no `grpc-status`. */
+const CODE_OF_HTTP = {
+    400: 13,
+    401: 16,
+    403: 7,
+    404: 12,
+    429: 14,
+    502: 14,
+    503: 14,
+    504: 14,
+};
+const broken = (error) => ({ error, sent: true, fault: true });
+const unusable = (error) => ({ error, sent: true, fault: false });
+/** One unary or server-streaming gRPC call. */
+export class GrpcCall extends StreamCall {
+    #head;
+    #clock;
+    #frames = new FrameReader(this);
+    #headers = NO_HEADERS;
+    #last;
+    #reserved = 0;
+    constructor(channel, clock, head, message, exchange) {
+        super(channel, frame(message), exchange);
+        this.#head = head;
+        this.#clock = clock;
+    }
+    keep(length, flags) {
+        const { limits, streams } = this.exchange;
+        if (this.done)
+            return 0;
+        if (flags > 1)
+            this.finish(broken("the reply is not made of gRPC messages"));
+        else if (length > limits.body)
+            this.finish(tooLarge(this.exchange));
+        else if (this.#last && !streams)
+            this.finish(unusable("the node sent several messages; use `mode: correctable`"));
+        else
+            this.#reserve(length);
+        return this.done ? 0 : length;
+    }
+    onFrame(bytes, _length, flags) {
+        const message = flags === 0 || this.done ? bytes : this.#inflate(bytes);
+        if (this.done)
+            return;
+        const { limits, replyFormat, streams } = this.exchange;
+        this.#last = new Body(message, limits, PROTOBUF_TYPE, undefined, replyFormat);
+        if (streams)
+            this.exchange.onMessage(this.#response(0, NO_HEADERS, this.#last));
+    }
+    head() {
+        this.#head.fields["grpc-timeout"] = formatTimeout(this.exchange.deadline - this.#clock.now());
+        return this.#head;
+    }
+    onHeaders(headers) {
+        this.#headers = headers;
+        if (headerValue(headers, "grpc-status") !== undefined)
+            return;
+        const status = headerValue(headers, ":status") ?? "";
+        if (status !== "200") {
+            const trailers = ["grpc-message", `the node answered with HTTP status ${status}`];
+            this.#headers = NO_HEADERS;
+            this.finish(this.#response(CODE_OF_HTTP[status] ?? UNKNOWN, trailers, Body.empty));
+        }
+        else if (!headerValue(headers, "content-type")?.startsWith(GRPC_TYPE)) {
+            this.finish(broken("the node answered with plain HTTP, not gRPC"));
+        }
+    }
+    onData(chunk) {
+        this.#frames.push(chunk);
+    }
+    onEnd(trailers) {
+        this.finish(this.#result(trailers));
+    }
+    #result(sent) {
+        let trailers = sent;
+        if (trailers.length === 0)
+            [trailers, this.#headers] = [this.#headers, NO_HEADERS];
+        const status = headerValue(trailers, "grpc-status");
+        if (status === undefined)
+            return broken("the reply ended without a gRPC status");
+        const code = /^(?:\d|1[0-6])$/.test(status) ? Number(status) : UNKNOWN;
+        if (code !== 0)
+            return this.#response(code, trailers, Body.empty);
+        if (this.#frames.isMidMessage)
+            return broken("the reply ended in the middle of a message");
+        return this.#last ? this.#response(0, trailers, this.#last) : unusable("the node answered OK with no message");
+    }
+    #response(status, trailers, body) {
+        return { dialect: "grpc", status, headers: metadataOf(this.#headers), trailers: metadataOf(trailers), body };
+    }
+    /** Each message of a stream replaces the last, so only growth needs more room. */
+    #reserve(bytes) {
+        if (bytes <= this.#reserved)
+            return;
+        if (this.exchange.reserve(bytes - this.#reserved))
+            this.#reserved = bytes;
+        else
+            this.finish(NO_ROOM);
+    }
+    #inflate(bytes) {
+        const encoding = headerValue(this.#headers, "grpc-encoding");
+        if (encoding !== "gzip" && encoding !== "deflate") {
+            this.finish(unusable("the reply is compressed, but its grpc-encoding is not gzip or deflate"));
+            return bytes;
+        }
+        try {
+            const { plain } = new Body(bytes, this.exchange.limits, PROTOBUF_TYPE, encoding);
+            this.#reserve(plain.length);
+            return plain;
+        }
+        catch (error) {
+            this.finish(unusable(causeOf(error)));
+            return bytes;
+        }
+    }
+}

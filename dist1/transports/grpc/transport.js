@@ -1,0 +1,44 @@
+import { headerValue } from "../../message/headers.js";
+import { causeOf } from "../../support/causes.js";
+import { Channel } from "../http2/channel.js";
+import { pathFault, RequestHead } from "../http2/headers.js";
+import { refuse } from "../http2/stream-call.js";
+import { GrpcCall } from "./call.js";
+import { addMetadata, GRPC_TYPE } from "./metadata.js";
+export function grpcHead({ basePath, authority }, path, contentType) {
+    const head = new RequestHead("POST", basePath + path, authority);
+    head.add("content-type", contentType);
+    head.add("te", "trailers");
+    return head;
+}
+/** The request's bytes without compression, or why there are none. */
+export function messageOf({ body }) {
+    try {
+        return body.plain;
+    }
+    catch (error) {
+        return { error: causeOf(error), sent: false, fault: false };
+    }
+}
+export function sendGrpc(channel, options, request, exchange) {
+    // A subtype such as +json tells the node how to read the message.
+    const type = headerValue(request.headers, "content-type");
+    const head = grpcHead(options.address, request.target, type?.startsWith(`${GRPC_TYPE}+`) ? type : GRPC_TYPE);
+    head.add("grpc-accept-encoding", "gzip,deflate");
+    const message = pathFault(options.address, request.target) ?? addMetadata(head, request.headers) ?? messageOf(request);
+    if (!Buffer.isBuffer(message))
+        return refuse(exchange, message);
+    const call = new GrpcCall(channel, options.clock, head, message, exchange);
+    channel.acquire(call);
+    return call;
+}
+/** Calls a gRPC node, each request on a stream of its own. */
+export function createGrpcTransport(options) {
+    const channel = new Channel(options, () => options.events.onUp());
+    return {
+        keepsOrder: false,
+        send: (request, exchange) => sendGrpc(channel, options, request, exchange),
+        connect: (done) => channel.connect(done),
+        close: () => channel.close(),
+    };
+}

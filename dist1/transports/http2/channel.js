@@ -1,0 +1,123 @@
+import { backoffMs } from "../../support/backoff.js";
+import { causeOf } from "../../support/causes.js";
+import { formatDuration } from "../../support/units.js";
+import { CONNECT_TIMEOUT_MS } from "../dialer.js";
+import { Connection } from "./connection.js";
+/** Keeps one HTTP/2 connection to a node open for new streams, and queues those that it has no room for. */
+export class Channel {
+    #options;
+    #onUp;
+    #queue = new Set();
+    /** Retired ones too, until their last stream ends. */
+    #connections = new Set();
+    #probes = [];
+    #current;
+    #attempt;
+    #outage;
+    constructor(options, onUp) {
+        this.#options = options;
+        this.#onUp = onUp;
+    }
+    /** While the node is backed off from, the waiter fails at once with the last cause. */
+    acquire(waiter) {
+        if (this.#queue.size === 0 && this.#current?.hasRoom)
+            waiter.start(this.#current);
+        else if (!this.#attempt && this.#outage && this.#options.clock.now() < this.#outage.retryAt) {
+            waiter.unreachable(this.#outage.failure);
+        }
+        else {
+            this.#queue.add(waiter);
+            this.#dial();
+        }
+    }
+    withdraw(waiter) {
+        this.#queue.delete(waiter);
+    }
+    /** Ignores the backoff, since whoever probes keeps a pace of their own. */
+    connect(done) {
+        if (this.#current?.ready)
+            return void done();
+        this.#probes.push(done);
+        this.#dial();
+    }
+    close() {
+        this.#attempt?.stop();
+        this.#attempt = this.#current = undefined;
+        this.#queue.clear();
+        this.#probes = [];
+        for (const connection of this.#connections)
+            connection.close();
+    }
+    #dial() {
+        if (this.#current || this.#attempt)
+            return;
+        const { dialer, clock } = this.#options;
+        this.#attempt = {
+            startedAt: clock.now(),
+            stop: dialer.dial("h2", (result) => result instanceof Error ? this.#fail(causeOf(result)) : this.#greet(result)),
+        };
+    }
+    #greet(socket) {
+        const { address, dialer, clock } = this.#options;
+        const gone = (cause) => {
+            if (this.#current !== connection)
+                return;
+            this.#current = undefined;
+            if (this.#attempt)
+                this.#fail(cause);
+            else if (this.#queue.size > 0)
+                this.#dial();
+        };
+        const origin = `${dialer.secure ? "https" : "http"}://${address.authority}`;
+        const connection = new Connection(socket, origin, clock, {
+            onRoom: () => {
+                if (this.#current === connection)
+                    this.#serve(connection);
+            },
+            onRetired: () => gone("the node is shutting down"),
+            onClosed: (cause) => {
+                this.#connections.delete(connection);
+                gone(cause);
+            },
+        });
+        this.#current = connection;
+        this.#connections.add(connection);
+        const startedAt = this.#attempt?.startedAt ?? clock.now();
+        const stop = clock.after(startedAt + CONNECT_TIMEOUT_MS - clock.now(), () => connection.close(`no HTTP/2 greeting within ${formatDuration(CONNECT_TIMEOUT_MS)}`));
+        this.#attempt = { startedAt, stop };
+    }
+    #serve(connection) {
+        const isNew = this.#attempt !== undefined;
+        this.#attempt?.stop();
+        this.#attempt = this.#outage = undefined;
+        if (this.#queue.size > 0) {
+            for (const waiter of this.#queue) {
+                if (!connection.hasRoom)
+                    break;
+                this.#queue.delete(waiter);
+                waiter.start(connection);
+            }
+        }
+        if (!isNew)
+            return;
+        this.#onUp?.();
+        for (const done of this.#probes.splice(0))
+            done();
+    }
+    #fail(error) {
+        const { backoff, clock } = this.#options;
+        const failure = { error, sent: false, fault: true };
+        const count = (this.#outage?.count ?? 0) + 1;
+        // Counted from the attempt's start, so that a slow failure does not add to the wait.
+        const retryAt = (this.#attempt?.startedAt ?? clock.now()) + backoffMs(backoff, count);
+        this.#attempt?.stop();
+        this.#attempt = undefined;
+        this.#outage = { failure, count, retryAt };
+        const probes = this.#probes.splice(0);
+        for (const waiter of [...this.#queue])
+            if (this.#queue.delete(waiter))
+                waiter.unreachable(failure);
+        for (const done of probes)
+            done(failure);
+    }
+}

@@ -1,0 +1,60 @@
+/** How long a connection may owe a reply and stay silent before it is pinged. */
+export const SILENCE_MS = 5000;
+export const PING_TIMEOUT_MS = 10_000;
+/** gRPC servers hang up on pings that are under five minutes apart, unless they sent something in between. */
+export const PING_GAP_MS = 310_000;
+/** Finds a dead connection with no more pings than a gRPC server allows by default. An idle one has no timer. */
+export class Keepalive {
+    #options;
+    #heardLately = false;
+    #heardSincePing = true;
+    #owed = false;
+    #pingedAt;
+    #stopTimer;
+    #stopped = false;
+    constructor(options) {
+        this.#options = options;
+        this.#pingedAt = options.clock.now();
+    }
+    asked() {
+        this.#owed = true;
+        if (!this.#stopTimer)
+            this.#wait();
+    }
+    heard() {
+        this.#heardLately = this.#heardSincePing = true;
+        this.#owed = false;
+    }
+    stop() {
+        this.#stopped = true;
+        this.#stopTimer?.();
+    }
+    #wait() {
+        if (this.#stopped)
+            return;
+        this.#heardLately = false;
+        this.#stopTimer = this.#options.clock.after(SILENCE_MS, () => this.#check());
+    }
+    #check() {
+        const { clock, hasStreams } = this.#options;
+        this.#stopTimer = undefined;
+        const free = this.#owed && this.#heardSincePing;
+        const due = hasStreams() && clock.now() - this.#pingedAt >= PING_GAP_MS;
+        if (!this.#heardLately && (free || due))
+            this.#ping();
+        else if (free || hasStreams())
+            this.#wait();
+    }
+    #ping() {
+        const { clock, ping, onDead } = this.#options;
+        const alive = () => {
+            this.#stopTimer?.();
+            this.#pingedAt = clock.now();
+            this.#heardSincePing = this.#owed = false;
+            this.#wait();
+        };
+        // The answer to a ping can be stuck behind a large reply, which is as good a sign of life.
+        this.#stopTimer = clock.after(PING_TIMEOUT_MS, () => (this.#heardLately ? alive() : onDead()));
+        ping(alive);
+    }
+}
