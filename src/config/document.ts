@@ -79,8 +79,14 @@ function fitsInHeap(source: string): boolean {
   return true;
 }
 
-function unreadable(message: string): ReadDocument {
-  const place = { line: 1, column: 1 };
+/** Slips that the parser would report as something else, or in another place. */
+const SLIPS: readonly [RegExp, string][] = [
+  [/^[ -]*(?:\w+:)?\u00a0/m, "this line has a no-break space, as text copied from a web page may; use a plain one"],
+  [/^[ \t]*\/\/ /m, "a comment starts with #, not //"],
+];
+
+function unreadable(message: string, line = 1): ReadDocument {
+  const place = { line, column: 1 };
   return { data: undefined, broken: true, mistakes: [{ path: [], message, place }], locate: () => place };
 }
 
@@ -112,6 +118,10 @@ export function readDocument(text: string, environment?: Environment): ReadDocum
         code === "TAG_RESOLVE_FAILED" ? "a value that starts with ! must be quoted" : syntaxAdvice(code, message);
       const place = placeAt(pos[0]);
       if (mistakes.at(-1)?.place?.line !== place.line) mistakes.push({ path: [], message: advice, place });
+    }
+    for (const [slip, message] of mistakes.length > 0 ? SLIPS : []) {
+      const at = source.search(slip);
+      if (at >= 0) return unreadable(message, source.slice(0, at).split("\n").length);
     }
     if (mistakes.length === 0) {
       checkStructure(document.contents, ({ range }, message) => {

@@ -13,6 +13,8 @@ export interface ListenerSettings {
 export interface Listener {
   /** As bound, so with the real port where 0 was asked for. */
   readonly address: string;
+  /** The sidecar is about to stop, and still serves. */
+  drain?(): void;
   /** Accepts no more connections and drops idle ones. Resolves when the last answer has been written. */
   close(): Promise<void>;
   /** Cuts whatever is still open. */

@@ -6,7 +6,7 @@ import type { Gateway } from "../routing/gateway.js";
 import type { Host } from "./host.js";
 import type { RunningUpstreams } from "./upstreams.js";
 
-export type Listeners = Partial<Record<keyof Settings["listen"], Listener & { drain?(): void }>>;
+export type Listeners = Partial<Record<keyof Settings["listen"], Listener>>;
 
 export interface Served {
   readonly gateway: Gateway;

@@ -120,6 +120,8 @@ test.each([
   ["routes: []", "q.yaml:3:1  this key is given twice"],
   ["log:\n\tlevel: info", "q.yaml:4:1  YAML cannot be indented with tabs"],
   ["---\nlog: {}", "more than one YAML document"],
+  ["log:\n  level:\u00a0info\n  access: true", "q.yaml:4:1  this line has a no-break space"],
+  ["// logs\nlog: {}", "q.yaml:3:1  a comment starts with #"],
   ["log: *absent", "no anchor &absent"],
   ["log: !x", "must be quoted"],
   ["x-a: &a [*a]", "within &a itself"],

@@ -37,11 +37,13 @@ test("an open call and its lingering write finish, while readiness drops and new
   expect((await ended).status).toBe(0);
 });
 
-test("new calls are served during shutdown.delay", async () => {
+test("new calls are served during shutdown.delay, and told not to keep their connections", async () => {
   const { child, call, admin, logged } = await startProcess([ok], {}, { shutdown: { delay: "10m" } });
   child.kill("SIGTERM");
   await logged("stopping");
-  expect([(await admin("/readyz")).status, (await call()).status]).toEqual([503, 200]);
+  expect((await admin("/readyz")).status).toBe(503);
+  const answer = await call("/x", { headers: { connection: "keep-alive" } });
+  expect(answer).toMatchObject({ status: 200, headers: { connection: "close" } });
 });
 
 test("a call that outlasts shutdown.grace is cut, and the exit is still clean", async () => {

@@ -95,6 +95,7 @@ const noSchemas = (): never => {
 export async function startHttpServer(options: HttpServerOptions): Promise<Listener> {
   const { address } = options.settings;
   let open = 0;
+  let draining = false;
   let onDrained: (() => void) | undefined;
   let route: RequestListener;
   const onClose = (): void => {
@@ -102,6 +103,8 @@ export async function startHttpServer(options: HttpServerOptions): Promise<Liste
   };
   const [server, stopWatching] = createNodeServer(options, (request, response) => {
     open++;
+    // A caller that keeps its connection would never move to another replica of a gateway.
+    if (draining) response.shouldKeepAlive = false;
     response.on("close", onClose);
     if (!response.socket) closeWith(request.socket, response);
     route(request, response);
@@ -149,6 +152,9 @@ export async function startHttpServer(options: HttpServerOptions): Promise<Liste
     address: formatListenAddress(
       "path" in address ? address : { ...address, port: (server.address() as AddressInfo).port },
     ),
+    drain() {
+      draining = true;
+    },
     async close() {
       // Not server.close() yet: it takes an answer that is still being flushed for an idle connection.
       if (open > 0)
