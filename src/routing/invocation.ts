@@ -76,6 +76,10 @@ export class Invocation implements CallContext, OpenCall {
     );
   }
 
+  get hurried(): boolean | undefined {
+    return this.#ask.hurried;
+  }
+
   start(): this {
     const { options, services } = this.#route;
     const { bridge, upstream } = options.target;

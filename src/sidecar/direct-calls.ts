@@ -13,7 +13,7 @@ import type { CallAnswer, CallOptions, OutgoingRequest } from "../modules/types.
 import { answerView } from "../modules/views.js";
 import type { Policy } from "../policies/policy.js";
 import { Invocation } from "../routing/invocation.js";
-import { type CallTrace, unobserved } from "../routing/observer.js";
+import { unobserved } from "../routing/observer.js";
 import { DEFAULT_TIMEOUT_MS, Route, type RouteOptions } from "../routing/route.js";
 import { render, type Target } from "../routing/target.js";
 import { suggest } from "../support/text.js";
@@ -35,7 +35,11 @@ export interface Circumstances {
   readonly route?: Pick<RouteOptions, "mode" | "confirm">;
   readonly onLevel?: (level: CallAnswer) => void;
   /** The call that this one is part of. */
-  readonly parent?: { readonly leftMs: number; readonly headers: HeaderList; readonly trace: CallTrace | undefined };
+  readonly parent?: {
+    readonly leftMs: number;
+    readonly headers: HeaderList;
+    readonly invocation: Invocation | undefined;
+  };
 }
 
 /** Quorum calls that code makes, with no route from the file: those of modules and of embedding programs. */
@@ -80,7 +84,14 @@ export class DirectCalls {
     const answer = new Promise<CallAnswer>((resolve, reject) => {
       invocation = new Invocation(
         new Route(settings, this.#host),
-        { request, policy, timeoutMs, raw: true, parent: parent?.trace },
+        {
+          request,
+          policy,
+          timeoutMs,
+          raw: true,
+          parent: parent?.invocation?.trace,
+          hurried: parent?.invocation?.hurried,
+        },
         {
           onLevel: (level) => onLevel?.(view(level)),
           onEnd: (result) => result && (result instanceof QuorateError ? reject(result) : resolve(view(result))),
@@ -99,8 +110,8 @@ export class DirectCalls {
           "internal",
           `a module called the unknown upstream "${name}"; ${suggest(String(name), [...upstreams.keys()])}`,
         );
-      const trace = context instanceof Invocation ? context.trace : undefined;
-      const parent = { leftMs: context.deadline - this.#host.clock.now(), headers: request.headers, trace };
+      const invocation = context instanceof Invocation ? context : undefined;
+      const parent = { leftMs: context.deadline - this.#host.clock.now(), headers: request.headers, invocation };
       return this.start(target, given, options, { parent }).answer;
     };
   }

@@ -1,1 +1,0 @@
-export declare function check(file: string): Promise<void>;

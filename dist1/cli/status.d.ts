@@ -1,1 +1,0 @@
-export declare function status(admin: string): Promise<void>;

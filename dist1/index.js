@@ -1,2 +1,0 @@
-export { connect } from "./api/connect.js";
-export { QuorateError } from "./message/error.js";

@@ -1,1 +1,0 @@
-export const isAnswer = (verdict) => typeof verdict === "object" && "response" in verdict;

@@ -1,1 +1,0 @@
-export const silentLog = { debug() { }, info() { }, warn() { }, error() { } };
