@@ -11,6 +11,7 @@ import { type Child, type Children, QUORATE } from "../children.js";
 import { CURL, type Demo } from "../demo.js";
 import { configPath, startSidecar } from "../sidecars.js";
 import { REPLICA_IDS } from "./proposer.js";
+import { makeStateFolder } from "./state-file.js";
 
 const CONFIG = configPath("paxos.yaml");
 const READY_TIMEOUT_MS = 30_000;
@@ -88,6 +89,7 @@ function temporaryFolder(): string {
 
 export async function startPaxosDemo(children: Children, folder: string | undefined): Promise<Demo> {
   const state = folder === undefined ? temporaryFolder() : resolve(folder);
+  makeStateFolder(state);
   const seats = await Promise.all(REPLICA_IDS.map(async (id) => ({ id, ...(await reservePort()) })));
   const env = Object.fromEntries(seats.map(({ id, address }) => [id.toUpperCase(), address]));
   let ready = false;

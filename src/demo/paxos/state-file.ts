@@ -13,7 +13,7 @@ import {
 } from "node:fs";
 import { createServer } from "node:net";
 import { dirname, join, resolve } from "node:path";
-import { causeOf } from "../../support/causes.js";
+import { causeOf, codeOf } from "../../support/causes.js";
 import type { Stop } from "../../support/clock.js";
 import { PlainError } from "../../support/plain-error.js";
 import { BLANK } from "./acceptor.js";
@@ -60,6 +60,15 @@ function flush(path: string, flags: string, write?: (file: number) => void): voi
 /** Windows cannot flush a folder. */
 const flushFolderOf = (path: string): void => void (process.platform === "win32" || flush(dirname(path), "r"));
 
+export function makeStateFolder(folder: string): void {
+  try {
+    if (mkdirSync(folder, { recursive: true })) flushFolderOf(folder);
+  } catch (error) {
+    const cause = codeOf(error) === "EEXIST" ? "a file has that name" : causeOf(error);
+    throw new PlainError(`cannot make the state folder ${folder}: ${cause}`);
+  }
+}
+
 /** One acceptor's state on disk. */
 export class StateFile {
   readonly path: string;
@@ -73,11 +82,7 @@ export class StateFile {
   /** Makes the folder, and on Linux keeps other processes off the file, with a lock that ends with this one. */
   async claim(): Promise<Stop> {
     const folder = dirname(this.path);
-    try {
-      if (mkdirSync(folder, { recursive: true })) flushFolderOf(folder);
-    } catch (error) {
-      throw new PlainError(`cannot make the state folder ${folder}: ${causeOf(error)}`);
-    }
+    makeStateFolder(folder);
     if (process.platform !== "linux") return () => {};
     const lock = createServer((socket) => socket.destroy());
     await once(lock.listen(`\0quorate-${sha256(join(realpathSync(folder), this.#id))}`), "listening").catch(() => {
