@@ -13,6 +13,10 @@ import { Verdict } from "./verdict.js";
 /** The share of the run after which the first figures are taken, when code has been loaded and compiled. */
 const WARM_UP = 0.2;
 const SETTLE_MS = 30_000;
+/** Calls after each storm, with no fault, so that every member is connected when the figures are taken. */
+const CALM_CALLS = 300;
+/** The longest that a timer or an idle connection outlives its last call. */
+const IDLE_MS = 5000;
 const OVERTIME_MS = 240_000;
 /** Compiled code and type feedback go on growing a little. Everything else must come back exactly. */
 const SLACK: Partial<Figures> = { heapMb: 4, buffersMb: 1 };
@@ -46,7 +50,9 @@ setTimeout(
 const verdict = new Verdict();
 const traffic = new Traffic(diceFor(seed, "calls"), verdict);
 const reloadDice = diceFor(seed, "reloads");
-const clusters = PROTOCOLS.map((protocol) => new Cluster(protocol, folder, calls, diceFor(seed, protocol), verdict));
+const clusters = PROTOCOLS.map(
+  (protocol) => new Cluster(protocol, folder, calls + 2 * CALM_CALLS, diceFor(seed, protocol), verdict),
+);
 for (const cluster of clusters) await cluster.start();
 const subject = new Subject(folder, verdict);
 await subject.listening();
@@ -62,6 +68,9 @@ async function keepReloading(): Promise<void> {
 async function storm(lastCall: number, share: number): Promise<void> {
   const calling = traffic.run(subject.addresses, lastCall, performance.now() + seconds * 1000 * share);
   await Promise.all([calling, keepReloading(), ...clusters.map((cluster) => cluster.torment(traffic))]);
+  await sleep(1000);
+  await traffic.run(subject.addresses, traffic.started + CALM_CALLS, Number.POSITIVE_INFINITY);
+  await sleep(IDLE_MS);
 }
 
 const grown = (now: Figures, before: Figures): (keyof Figures)[] =>
@@ -71,7 +80,7 @@ const grown = (now: Figures, before: Figures): (keyof Figures)[] =>
 async function atRest(ceiling?: Figures): Promise<Figures> {
   const deadline = performance.now() + SETTLE_MS;
   for (let previous = await subject.figures(); ; ) {
-    await sleep(1500);
+    await sleep(500);
     const now = await subject.figures();
     const still = now.descriptors === previous.descriptors && now.timers === previous.timers && now.bufferedBytes === 0;
     if ((ceiling ? grown(now, ceiling).length === 0 : still) || performance.now() > deadline) return now;
