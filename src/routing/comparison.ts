@@ -1,10 +1,17 @@
 import type { Answer } from "../message/answer.js";
 import { QuorateError } from "../message/error.js";
 import type { Ignored } from "../message/json.js";
+import type { Response } from "../message/reply.js";
 import { identical, meaningOf } from "../policies/meaning.js";
 import type { MirrorResult } from "./observer.js";
 
 type Result = Answer | QuorateError | undefined;
+
+/** JSON that a schema describes has another value than plain JSON, so if one side has a schema, both are read by it. */
+function readLike(response: Response, other: Response): Response {
+  const { format } = other.body;
+  return format && !response.body.format ? { ...response, body: response.body.withFormat(format) } : response;
+}
 
 /** Waits for a call and its mirrored copy, and says how they compare. */
 export class Comparison {
@@ -27,7 +34,7 @@ export class Comparison {
     const ignore = this.#ignore;
     if (!copy || copy instanceof QuorateError) return "failed";
     if (!ignore || !original || original instanceof QuorateError) return "uncompared";
-    const [a, b] = [original.response, copy.response];
+    const [a, b] = [readLike(original.response, copy.response), readLike(copy.response, original.response)];
     return identical(a, b) || meaningOf(a, ignore) === meaningOf(b, ignore) ? "same" : "different";
   }
 }

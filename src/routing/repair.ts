@@ -96,10 +96,11 @@ export class Repair {
   #write(read: Request, leg: Leg, winner: Response): Request {
     const { method, path, body } = this.#options;
     const scope = leg.scope(undefined, winner);
+    const target = path ? evaluateTarget(path, scope, read) : read.target;
     const request = {
       ...read,
-      method: read.dialect === "grpc" ? "POST" : method,
-      target: path ? evaluateTarget(path, scope, read) : read.target,
+      method: read.dialect === "grpc" ? "POST" : (method ?? (leg.formats(target) ? "POST" : "PUT")),
+      target,
       headers: filterHeaders(read.headers, (name) => !OF_THE_READ.test(name)),
     };
     if (body || winner.body.format) return withValueBody(request, body ? body.evaluate(scope) : winner.body.value, leg);

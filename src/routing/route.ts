@@ -17,7 +17,8 @@ import type { Target } from "./target.js";
 export const DEFAULT_TIMEOUT_MS = 10_000;
 
 export interface RepairOptions {
-  readonly method: string;
+  /** Default: POST to a method of the schema, and otherwise PUT. */
+  readonly method?: string;
   readonly path?: Expression;
   readonly body?: Expression;
   readonly wait: boolean;

@@ -57,7 +57,7 @@ const hedge = scalar({ type: "string" }, `p95, or ${DURATION_FORM}`, (given) =>
 );
 
 const repair = mapping({
-  method: method.default("PUT"),
+  method: method.optional(),
   path: expression(PER_REPLY, "string").optional(),
   body: expression(PER_REPLY).optional(),
   wait: flag.default(false),
