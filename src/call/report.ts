@@ -45,8 +45,17 @@ function summarise(code: FailureCode, call: Call): string {
   const { votes, size, nodes } = order.configuration;
   const unit = rule.unit === "zone" ? "zone" : votes === size ? "node" : "vote";
   const needed = `${rule.needed} of ${plural(rule.size, unit)}`;
-  if (code === "disagreement") return `the replies differ, and ${needed} must say the same`;
-  if (code === "timeout") return `${needed} must succeed, and time ran out after ${formatDuration(order.timeoutMs)}`;
+  if (code === "disagreement") {
+    const statuses = new Set(legs.flatMap(({ reply }) => (reply && isVoiced(reply) ? reply.response.status : [])));
+    return `the replies differ${statuses.size === 1 ? " in their bodies" : ""}, and ${needed} must say the same`;
+  }
+  if (code === "timeout") {
+    const succeeded = legs.filter(({ reply }) => reply?.outcome === "ok").map(({ node }) => node);
+    const lack = rule.holds(rule.count(succeeded))
+      ? `${plural(succeeded.length, "node")} succeeded without settling the call`
+      : `${needed} must succeed`;
+    return `${lack}, and time ran out after ${formatDuration(order.timeoutMs)}`;
+  }
   if (nodes.length === 0) return "there is no node to call";
   if (order.mode === "multicast") return "the request could not be sent to every node";
   const lost = legs.filter(({ reply }) => reply && !isVoiced(reply)).length + size - nodes.length;
