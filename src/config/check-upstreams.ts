@@ -5,7 +5,7 @@ import { speaksProtobuf, type UpstreamSettings } from "./schema/upstreams.js";
 
 type Complain = (path: KeyPath, message: string) => void;
 
-const OF_CONNECTIONS = ["tls", "backoff", "health", "peerId", "pipelining"] as const;
+const OF_CONNECTIONS = ["tls", "backoff", "health", "peerId", "token", "pipelining"] as const;
 
 function checkDerived(name: string, upstream: UpstreamSettings, upstreams: Upstreams, complain: Complain): void {
   if (upstream.from?.length === 0) complain(["from"], "name at least one upstream");
@@ -35,6 +35,11 @@ function checkPrimary(upstream: UpstreamSettings, complain: Complain): void {
   const { health, nodes = [], tls } = upstream;
   for (const key of ["except", "where"] as const) if (upstream[key]) complain([key], `${key} needs from: [upstream]`);
   if (upstream.peerId !== undefined && protocol !== "gorums") complain(["peerId"], "peerId needs protocol: gorums");
+  if (upstream.token !== undefined && (protocol !== "gorums" || upstream.discovery?.type === "inbound"))
+    complain(
+      ["token"],
+      "token is for dialling another sidecar with protocol: gorums; other credentials go in metadata",
+    );
   if (upstream.discovery?.type === "inbound" && protocol !== "gorums")
     complain(["protocol"], "peers that dial in speak gorums");
   if (upstream.pipelining && protocol !== "http") complain(["pipelining"], "pipelining is for protocol: http");

@@ -5,6 +5,12 @@ import { FieldReader, SIZED, sizedText, tagOf } from "./fields.js";
 const KEY = tagOf(1, SIZED);
 const VALUE = tagOf(2, SIZED);
 
+/** As much as the listeners take in headers. */
+export const LARGEST_METADATA = 16 * 1024;
+
+export const fitHeaders = (entries: readonly Buffer[]): boolean =>
+  entries.reduce((size, entry) => size + entry.length + 2, 0) <= LARGEST_METADATA;
+
 /** Go ends the whole stream on a string field that is not UTF-8. */
 export const isWireString = (bytes: string): boolean =>
   !/[\x80-\xff]/.test(bytes) || isUtf8(Buffer.from(bytes, "latin1"));

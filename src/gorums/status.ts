@@ -1,4 +1,5 @@
 import { type HeaderList, headerValue } from "../message/headers.js";
+import { percentDecode, percentEncode } from "../message/percent.js";
 import { isWireString } from "./entries.js";
 import { FieldReader, SIZED, sizedText, tagOf, VARINT, varintText } from "./fields.js";
 
@@ -11,12 +12,6 @@ const LAST_CODE = 16;
 /** The message and details may have to travel on as headers, which gRPC clients limit to about 8 KiB. */
 const LONGEST_MESSAGE = 2048;
 const LARGEST_DETAILS = 16 * 1024;
-
-const percentEncode = (bytes: string): string =>
-  bytes.replace(/[^ -$&-~]/g, (byte) => `%${byte.charCodeAt(0).toString(16).padStart(2, "0").toUpperCase()}`);
-
-const percentDecode = (text: string): string =>
-  text.replace(/%([\da-f]{2})/gi, (_escape, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)));
 
 /** Replaces what is not UTF-8. Text here has one character for each byte. */
 const mend = (bytes: string): string => Buffer.from(Buffer.from(bytes, "latin1").toString()).toString("latin1");
@@ -34,7 +29,7 @@ export function readStatus(status: Buffer): { code: number; trailers: HeaderList
     else if (tag === DETAIL) hasDetails = true;
   }
   if (reader.broken) return undefined;
-  if (message) trailers.push("grpc-message", percentEncode(mend(message.slice(0, LONGEST_MESSAGE))));
+  if (message) trailers.push("grpc-message", percentEncode(mend(message.slice(0, LONGEST_MESSAGE)), /[^ -$&-~]/g));
   if (hasDetails && status.length <= LARGEST_DETAILS) {
     trailers.push("grpc-status-details-bin", status.toString("base64"));
   }

@@ -13,6 +13,9 @@ export interface Pipe {
 /** How many bytes may wait in one stream: enough for a message of the largest size behind another. */
 export const sendBufferBytes = (bodyLimit: number): number => Math.max(2 ** 20, 2 * bodyLimit);
 
+/** A payload of the largest size, and what its envelope may add. */
+export const largestMessage = (bodyLimit: number): number => bodyLimit + 64 * 1024;
+
 /** Serves the requests that come down one stream. */
 export interface Responder {
   /** `oversize` says that only the message's beginning was kept. */
@@ -36,7 +39,7 @@ export interface Claim {
 /** A peer's place among those that dialled in. */
 export interface Seat {
   /** Takes a reply to one of this side's calls. */
-  receive(envelope: Envelope): void;
+  receive(envelope: Envelope, oversize: boolean): void;
   leave(): void;
 }
 

@@ -1,22 +1,14 @@
 import { QuorateError } from "../message/error.js";
+import { Bucket } from "../support/bucket.js";
 import type { Clock } from "../support/clock.js";
 import type { Interceptor } from "./interceptor.js";
 
-/** A token bucket that starts full. */
 export function rateLimit(perSecond: number, burst: number, clock: Clock): Interceptor {
-  let tokens = burst;
-  let filledAt = clock.now();
+  const bucket = new Bucket(burst, perSecond);
   return {
     call(request, _context, next, done) {
-      const now = clock.now();
-      tokens = Math.min(burst, tokens + ((now - filledAt) * perSecond) / 1000);
-      filledAt = now;
-      if (tokens >= 1) {
-        tokens--;
-        next(request, done);
-        return;
-      }
-      const retryAfterMs = ((1 - tokens) * 1000) / perSecond;
+      if (bucket.take(clock.now())) return void next(request, done);
+      const retryAfterMs = bucket.waitMs;
       done(
         new QuorateError("overloaded", `the route's limit of ${perSecond} calls a second is used up`, { retryAfterMs }),
       );

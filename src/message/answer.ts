@@ -23,6 +23,12 @@ export function answerHeaders({ node, votes, size }: Answer): string[] {
   return headers;
 }
 
+/** Whether an answer says no more than the level that was sent before it. */
+export function repeats({ response, votes }: Answer, level: Answer | undefined): boolean {
+  if (!level || level.votes !== votes || level.response.status !== response.status) return false;
+  return level.response.body.bytes.equals(response.body.bytes);
+}
+
 export function withResponseBody(response: Response, body: Body): Response {
   const { dialect, status, trailers } = response;
   const headers = filterHeaders(response.headers, (name) => !describesBytes(name));

@@ -2,6 +2,7 @@ import { create, type Registry } from "@bufbuild/protobuf";
 import { AnySchema } from "@bufbuild/protobuf/wkt";
 import type { Body } from "../message/body.js";
 import { headerValue } from "../message/headers.js";
+import { percentDecode } from "../message/percent.js";
 import { GRPC_CODES, type Response } from "../message/reply.js";
 import { isObject, type Value } from "../message/value.js";
 import { Fields } from "./fields.js";
@@ -46,11 +47,9 @@ export function statusText(text: string): string {
   return `${bytes.toString("utf8", 0, LONGEST_MESSAGE).replace(/\uFFFD$/, "")}…`;
 }
 
-/** A `grpc-message` as text. A broken escape is kept as it is, as the protocol asks. */
+/** A `grpc-message` as text. */
 export function statusMessageOf({ trailers }: Response): string {
-  const escaped = headerValue(trailers, STATUS_MESSAGE) ?? "";
-  const bytes = escaped.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)));
-  return Buffer.from(bytes, "latin1").toString();
+  return Buffer.from(percentDecode(headerValue(trailers, STATUS_MESSAGE) ?? ""), "latin1").toString();
 }
 
 function detailsOf({ trailers }: Response, types: Registry): Value[] {

@@ -59,7 +59,7 @@ export class Links {
   }
 
   acquire(spec: NodeSpec, address: Address, settings: UpstreamSettings, open: OpenTransport): Lease<Link> {
-    const { tls, health, peerId, pipelining, backoff = DEFAULT_BACKOFF } = settings;
+    const { tls, health, peerId, token, pipelining, backoff = DEFAULT_BACKOFF } = settings;
     const protocol = ownProtocol(settings);
     const secure = tls !== undefined || address.secure === true;
     const serverName = secure ? (tls?.serverName ?? spec.serverName) : undefined;
@@ -75,6 +75,7 @@ export class Links {
       backoff,
       health,
       peerId,
+      token,
       pipelining,
       ownMetadata,
     ]);
@@ -83,10 +84,11 @@ export class Links {
       const certificates = secure ? this.certificates(tls ?? {}) : undefined;
       const dialer = new Dialer(address, clock, certificates && { context: certificates.value, serverName });
       const fixedMetadata = (): readonly string[] => fixedHeaders(metadata, readSecret);
+      const readToken = (): string | undefined => (typeof token === "object" ? readSecret(token.file) : token);
       const link = new Link({
         clock,
         tolerance: health?.failures,
-        open: (events) => open({ address, dialer, backoff, clock, log, events, fixedMetadata }),
+        open: (events) => open({ address, dialer, backoff, clock, log, events, fixedMetadata, token: readToken }),
       });
       const stopSupervising = superviseHealth(link, {
         limits: resources.limits,

@@ -16,4 +16,6 @@ export interface TransportOptions {
   readonly events: TransportEvents;
   /** The upstream's and the node's metadata that does not depend on a call, as it is now. */
   readonly fixedMetadata: () => HeaderList;
+  /** The `quorate-token` for a node that is another sidecar, as it is now. */
+  readonly token?: () => string | undefined;
 }

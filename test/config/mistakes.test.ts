@@ -58,6 +58,7 @@ test.each([
   [`${NODES}, metadata: { a: x, A: y }`, "given twice"],
   [`${NODES}, metadata: { a: { file: absent } }`, "cannot read absent: no such file"],
   [`${NODES}, except: [o]`, "except needs from"],
+  [`${NODES}, token: t`, "token is for dialling another sidecar"],
   [`${NODES}, peerId: 1`, "needs protocol: gorums"],
   [`${NODES}, protocol: http2, pipelining: 2`, "pipelining is for"],
   [`${NODES}, protocol: grpc, health: { path: /x }`, "take a method"],

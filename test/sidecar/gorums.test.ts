@@ -1,4 +1,4 @@
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { WIRES } from "../../src/gorums/wire.js";
 import { authority } from "../support/certificates.js";
 import { grpcClient } from "../support/grpc-client.js";
@@ -43,6 +43,26 @@ describe.each(Object.entries(WIRES))("%s", (protocol, wire) => {
     await client.answerTo(3n);
     expect(client.seen.map(({ seq, status }) => `${seq}: ${status.code}`)).toEqual(["2: 12", "3: 0"]);
     expect(node.seen.map(({ method }) => method)).toEqual(["kv.Store.Note", "kv.Store.Get"]);
+  });
+
+  test("a request over limits.body is refused alone, and one of exactly that size passes", async () => {
+    const node = await gorumsNode();
+    const { addresses } = await startSidecar({
+      grpc: true,
+      upstream: { protocol: "gorums", nodes: listed(node) },
+      config: { limits: { body: 1024 } },
+    });
+    const client = gorumsClient(addresses.grpc, { wire });
+    const replies = [1025, 500_000, 1024].map((size, i) => {
+      client.send({ seq: BigInt(i + 1), payload: Buffer.alloc(size) });
+      return client.answerTo(BigInt(i + 1));
+    });
+    const tooLarge = { status: { code: 8, message: "the request is larger than limits.body (1KiB)" } };
+    expect(await Promise.race([Promise.all(replies), client.ended])).toMatchObject([
+      tooLarge,
+      tooLarge,
+      { status: { code: 0 }, payload: Buffer.alloc(1024) },
+    ]);
   });
 });
 
@@ -142,4 +162,58 @@ test("a shutdown ends the streams that clients keep open, with the reason", asyn
 
 test("an inbound upstream needs the grpc listener", async () => {
   await expect(startSidecar({ upstream: inbound([1]) })).rejects.toThrow(/set listen.grpc/);
+});
+
+test("a peer's reply over limits.body fails that call, and the peer keeps its seat", async () => {
+  const hub = await startSidecar({ grpc: true, upstream: inbound([1]), config: { limits: { body: 1024 } } });
+  const peer = gorumsClient(hub.addresses.grpc, { id: 1 });
+  peer.script = ({ seq, payload }) => ({ seq, payload: Buffer.alloc(Number(String(payload))) });
+  await hub.admin("/v1/upstreams/store/wait?nodes=1&timeout=20s");
+  const call = callOf(hub);
+  expect((await call("500000")).details).toContain("limits.body");
+  expect((await call("1024")).message.length).toBe(1024);
+});
+
+test("a reply with more metadata than a caller could take fails its node", async () => {
+  const node = await gorumsNode();
+  node.script = ({ seq }) => ({ seq, entries: [["x-big", "a".repeat(100_000)]] });
+  const call = callOf(await startSidecar({ grpc: true, upstream: { protocol: "gorums", nodes: listed(node) } }));
+  expect(await call()).toMatchObject({ code: 14, details: expect.stringContaining("metadata is larger than 16KiB") });
+});
+
+test("stream metadata that gRPC does not allow is left out, and never logged", async () => {
+  const printed = vi.spyOn(console, "error").mockImplementation(() => {});
+  onTestFinished(() => printed.mockRestore());
+  const node = await gorumsNode();
+  const { addresses } = await startSidecar({ grpc: true, upstream: { protocol: "gorums", nodes: listed(node) } });
+  const client = gorumsClient(addresses.grpc, { headers: { authorization: "sécret", "x!": "secret", "x-ok": "1" } });
+  client.send({ seq: 1n });
+  await client.answerTo(1n);
+  expect(printed.mock.calls).toEqual([]);
+  expect(node.seen[0].entries.map(([name]) => name)).toEqual(["x-ok", "x-request-id"]);
+});
+
+test("a sidecar shows its upstream's token to a hub, and to no app behind it", async () => {
+  const app = await gorumsNode();
+  const hub = await startSidecar({
+    upstream: inbound([7]),
+    config: {
+      listen: { grpc: { address: "127.0.0.1:0", token: "secret" } },
+      upstreams: { app: { protocol: "gorums", nodes: listed(app) } },
+    },
+    routes: [{ upstream: "app" }],
+  });
+  const dial = (token) =>
+    startSidecar({
+      grpc: true,
+      upstream: { protocol: "gorums", peerId: 7, token, nodes: [hub.addresses.grpc] },
+      files: { token: "secret\n" },
+    });
+  const stranger = await dial("wrong");
+  await until(() => stranger.logs.some(({ cause }) => /UNAUTHENTICATED/.test(cause)));
+  expect(await idsOf(hub)).toEqual([]);
+  const peer = await dial({ file: "token" });
+  expect((await hub.admin("/v1/upstreams/store/wait?nodes=1&timeout=20s")).status).toBe(200);
+  expect((await callOf(peer)()).code).toBe(0);
+  expect(JSON.stringify([app.seen[0].entries, app.headers, peer.logs, hub.logs])).not.toContain("secret");
 });

@@ -1,6 +1,6 @@
 import type { z } from "zod";
 import { DEFAULT_BACKOFF } from "../../support/backoff.js";
-import { type Context, checkTls, existingFile, filePath, reference } from "./context.js";
+import { type Context, checkTls, existingFile, filePath, reference, secretFile } from "./context.js";
 import { listedNodes, metadata } from "./nodes.js";
 import {
   duration,
@@ -140,6 +140,7 @@ export function upstream(context: Context) {
     pool: pool.optional(),
     schema: schemaSource(context).optional(),
     peerId: peerId.optional(),
+    token: shortOrLong(text, mapping({ file: secretFile(context) })).optional(),
     pipelining: whole(1, 1024).optional(),
   });
 }

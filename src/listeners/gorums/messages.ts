@@ -1,5 +1,5 @@
 import type { Metadata } from "@grpc/grpc-js";
-import { entryText, isWireString, readEntry } from "../../gorums/entries.js";
+import { entryText, fitHeaders, isWireString, LARGEST_METADATA, readEntry } from "../../gorums/entries.js";
 import { type Envelope, statusText } from "../../gorums/envelope.js";
 import { writeStatus } from "../../gorums/status.js";
 import { NODE_ID } from "../../gorums/wire.js";
@@ -16,8 +16,6 @@ import { splitMetadata } from "../grpc/metadata.js";
 import { statusOfError } from "../grpc/problem.js";
 
 const METHOD_NAME = /^([\w.]{1,1000})\.(\w{1,1000})$/;
-/** As much as the other listeners take in headers. */
-const LARGEST_METADATA = 16 * 1024;
 
 export interface Incoming {
   readonly request: Request;
@@ -32,13 +30,11 @@ export function listOf(metadata: Metadata): HeaderList {
 }
 
 function entriesOf({ entries = [] }: Envelope): string[] | QuorateError {
+  if (!fitHeaders(entries)) {
+    return new QuorateError("too_large", `the message's metadata is larger than ${formatSize(LARGEST_METADATA)}`);
+  }
   const headers: string[] = [];
-  let size = 0;
   for (const entry of entries) {
-    size += entry.length + 2;
-    if (size > LARGEST_METADATA) {
-      return new QuorateError("too_large", `the message's metadata is larger than ${formatSize(LARGEST_METADATA)}`);
-    }
     const header = readEntry(entry);
     if (!header) return new QuorateError("bad_request", "a metadata entry has an invalid name or a control character");
     // Only the stream's own id was checked against the certificate.

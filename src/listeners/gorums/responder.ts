@@ -2,7 +2,7 @@ import { isWireString } from "../../gorums/entries.js";
 import { type Envelope, methodText, packHead } from "../../gorums/envelope.js";
 import { type Pipe, type Responder, sendBufferBytes } from "../../gorums/stream.js";
 import type { Wire } from "../../gorums/wire.js";
-import type { Answer } from "../../message/answer.js";
+import { type Answer, repeats } from "../../message/answer.js";
 import { NO_BYTES } from "../../message/body.js";
 import { QuorateError } from "../../message/error.js";
 import { type HeaderList, NO_HEADERS } from "../../message/headers.js";
@@ -73,6 +73,7 @@ export class GatewayResponder implements Responder {
         if (this.#answer(address, answer, requestId)) sentLevel = answer;
       },
       onEnd: (result) => {
+        // A stream has no end marker, so a last answer that says nothing new would only count twice.
         if (result instanceof QuorateError) this.#refuse(address + errorFields(result, requestId));
         else if (!result.oneWay && !repeats(result, sentLevel) && !this.#answer(address, result, requestId)) {
           this.#refuse(address + errorFields(NO_ROOM, requestId));
@@ -110,10 +111,4 @@ export class GatewayResponder implements Responder {
   #head(fields: string, payload: Buffer): Buffer {
     return packHead(this.#wire, Buffer.from(fields, "latin1"), payload.length);
   }
-}
-
-/** A stream has no end marker, so a last answer that says nothing new would only count twice. */
-function repeats({ response, votes }: Answer, level: Answer | undefined): boolean {
-  if (!level || level.votes !== votes || level.response.status !== response.status) return false;
-  return level.response.body.bytes.equals(response.body.bytes);
 }

@@ -1,6 +1,6 @@
 import { Metadata, type ServerDuplexStream } from "@grpc/grpc-js";
 import { Envelope } from "../../gorums/envelope.js";
-import type { Roster, Seat } from "../../gorums/stream.js";
+import { largestMessage, type Roster, type Seat } from "../../gorums/stream.js";
 import { NODE_ID, WIRES, type Wire } from "../../gorums/wire.js";
 import { QuorateError } from "../../message/error.js";
 import { filterHeaders, headerValue } from "../../message/headers.js";
@@ -57,8 +57,9 @@ class ServedStream {
     call.sendMetadata(new Metadata());
     call.on("data", (message: Buffer) => {
       const envelope = new Envelope(wire, message);
-      if (this.#seat && (envelope.reverse || envelope.sequence === undefined)) this.#seat.receive(envelope);
-      else this.#responder.receive(envelope, false);
+      const isReply = envelope.reverse || envelope.sequence === undefined;
+      const receiver = (isReply && this.#seat) || this.#responder;
+      receiver.receive(envelope, message.length > largestMessage(gateway.limits.body));
     });
     call.on("end", () => {
       this.#leave();

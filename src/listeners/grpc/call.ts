@@ -2,6 +2,7 @@ import { status as GrpcCode } from "@grpc/grpc-js";
 import type { Answer } from "../../message/answer.js";
 import { Body, PROTOBUF_TYPE } from "../../message/body.js";
 import { QuorateError } from "../../message/error.js";
+import { PREFIX_BYTES } from "../../message/grpc-frames.js";
 import { type HeaderList, headerValue } from "../../message/headers.js";
 import { ensureRequestId } from "../../message/request-id.js";
 import { refuseStream } from "../../protobuf/bridge.js";
@@ -11,10 +12,10 @@ import { formatDuration, formatSize } from "../../support/units.js";
 import type { TokenCheck } from "../token.js";
 import { divertStatuses, type RawCall, type Status } from "./catch-all.js";
 import { parseTimeout, splitMetadata } from "./metadata.js";
+import { countReset } from "./resets.js";
 import { Responder } from "./responder.js";
 
 const METHOD_PATH = /^\/\w[\w.-]*\/\w[\w.-]*$/;
-const FRAME_HEAD = 5;
 /** How often a request that is still open is looked at. */
 const PATIENCE_MS = 2500;
 const LONGEST_SENDING_MS = 60_000;
@@ -68,7 +69,7 @@ export class GrpcCall implements Caller {
 
   start(): void {
     const { call, stream } = this.#raw;
-    stream.once("close", () => this.#onClose());
+    stream.on("close", () => this.#onClose()).on("aborted", () => countReset(stream, this.#context.clock));
     const refusal = this.#screen();
     if (refusal) return void this.#refuse(refusal);
     this.#watch();
@@ -87,6 +88,10 @@ export class GrpcCall implements Caller {
 
   onEnd(result: Answer | QuorateError, correctable: boolean): void {
     this.#ended = true;
+    // The caller's deadline is passing too, and its reset will find the stream closed.
+    if (this.timeoutMs !== undefined && result instanceof QuorateError && result.code === "timeout") {
+      countReset(this.#raw.stream, this.#context.clock);
+    }
     this.#responder.end(result, correctable);
     const bytes = result instanceof QuorateError ? 0 : result.response.body.bytes.length;
     if (bytes > FLOW_WINDOW && !this.#raw.stream.destroyed) this.#watchUnread(bytes);
@@ -154,7 +159,7 @@ export class GrpcCall implements Caller {
     if (!this.#reading || this.#raw.stream.aborted) return;
     const message = this.#message;
     if (this.#received === 0) return void this.#refuse(malformed("it has no message"));
-    if (!message || (!this.#compressed && this.#received !== FRAME_HEAD + message.length)) {
+    if (!message || (!this.#compressed && this.#received !== PREFIX_BYTES + message.length)) {
       return void this.#refuse(malformed("it ends in the middle of a message"));
     }
     this.#stopReading();

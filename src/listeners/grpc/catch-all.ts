@@ -5,6 +5,7 @@ import {
   type ServerInterceptingCallInterface,
   type ServerOptions,
 } from "@grpc/grpc-js";
+import { CuttingDecoder } from "./cutting-decoder.js";
 
 /** A call to any method that has no handler of its own. */
 export interface RawCall {
@@ -17,6 +18,12 @@ export interface RawCall {
 }
 
 export type Status = Parameters<ServerInterceptingCallInterface["sendStatus"]>[0];
+
+/** Methods whose stream carries many calls, and so must outlive an oversize message. */
+export interface SharedStreams {
+  has(path: string): boolean;
+  largestMessage(): number;
+}
 
 type StreamHandler = (
   extra: unknown,
@@ -33,21 +40,37 @@ interface Internals {
 }
 
 const ANY_METHOD = "any method";
-/** Callers cancel in bursts, and by default the thousandth reset ends the connection. Node 22.10 and later heed this. */
+/** Node 22.10 and later take these; see `countReset`. */
 const RESETS = { streamResetBurst: 1_000_000, streamResetRate: 100_000 };
 
 export const asIs = (bytes: Buffer): Buffer => bytes;
+
+function cutOversize(call: ServerInterceptingCallInterface, { largestMessage }: SharedStreams): void {
+  Object.assign(call, { decoder: new CuttingDecoder(largestMessage), maxReceiveMessageSize: largestMessage() });
+}
+
+/** grpc-js would drop the rest too, but print their values first. */
+function validOnly(headers: IncomingHttpHeaders): IncomingHttpHeaders {
+  const isValid = ([name, value]: [string, unknown]): boolean =>
+    /^[:\da-z_.-]+$/.test(name) && /^[ -~]*$/.test(String(value));
+  return Object.fromEntries(Object.entries(headers).filter(isValid));
+}
 
 /**
  * A server that hands calls to unregistered methods to `onCall`. grpc-js has no public way to do so, and this is the
  * only file that touches its private parts. It also keeps those calls' headers from grpc-js, which would log and drop
  * a value that it dislikes, overflow on a long deadline, and end a call at its deadline without our report.
  */
-export function createCatchAllServer(options: ServerOptions, onCall: (call: RawCall) => void): Server {
+export function createCatchAllServer(
+  options: ServerOptions,
+  onCall: (call: RawCall) => void,
+  shared: SharedStreams,
+): Server {
   let opening: Omit<RawCall, "call"> | undefined;
   options["grpc.enable_channelz"] = 0;
   options.interceptors = [
-    (_method, call) => {
+    ({ path }, call) => {
+      if (shared.has(path)) cutOversize(call, shared);
       if (!opening) return new ServerInterceptingCall(call);
       const raw = { call, stream: opening.stream, headers: opening.headers, rawHeaders: opening.rawHeaders };
       // Never going on to the handler saves the stream object that grpc-js would make for it.
@@ -64,7 +87,7 @@ export function createCatchAllServer(options: ServerOptions, onCall: (call: RawC
   server.register(ANY_METHOD, () => {}, asIs, asIs, "unary");
   internals._streamHandler = (extra, stream, headers, _flags, rawHeaders = []) => {
     const path = headers[":path"] ?? "";
-    if (path !== ANY_METHOD && handlers.has(path)) return handle.call(server, extra, stream, headers);
+    if (path !== ANY_METHOD && handlers.has(path)) return handle.call(server, extra, stream, validOnly(headers));
     const framing: IncomingHttpHeaders = { ":path": ANY_METHOD, "content-type": headers["content-type"] };
     if (headers["grpc-encoding"]) framing["grpc-encoding"] = headers["grpc-encoding"];
     opening = { stream, headers, rawHeaders };

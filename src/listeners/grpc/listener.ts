@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { type AddressInfo, createServer, type Socket } from "node:net";
 import { ServerCredentials, type ServerDuplexStream } from "@grpc/grpc-js";
+import { largestMessage } from "../../gorums/stream.js";
 import { REFLECTION_PATHS } from "../../protobuf/reflect.js";
 import type { SchemaSource } from "../../protobuf/source.js";
 import type { Gateway } from "../../routing/gateway.js";
@@ -13,7 +14,7 @@ import { cannotListen, clearStaleSocket } from "../bind.js";
 import type { Listener, ListenerSettings } from "../listener.js";
 import { createTokenCheck } from "../token.js";
 import { type CallContext, GrpcCall } from "./call.js";
-import { asIs, createCatchAllServer } from "./catch-all.js";
+import { asIs, createCatchAllServer, type RawCall } from "./catch-all.js";
 import { RotatingCredentials } from "./credentials.js";
 import { serveHealth } from "./health.js";
 import { statusOfError } from "./problem.js";
@@ -31,7 +32,10 @@ export interface GrpcListenerOptions {
   readonly log: Log;
   /** Of the upstreams as they are now. */
   readonly schemas: () => readonly SchemaSource[];
-  /** Bidirectional methods by path, called after the token check. `close` does not wait for them; `destroy` cuts them. */
+  /**
+   * Bidirectional methods by path, called after the token check. A message over `largestMessage` comes cut short.
+   * `close` does not wait for them; `destroy` cuts them.
+   */
   readonly streams?: ReadonlyMap<string, StreamHandler>;
 }
 
@@ -41,7 +45,7 @@ export interface GrpcListener extends Listener {
 }
 
 export async function startGrpcListener(options: GrpcListenerOptions): Promise<GrpcListener> {
-  const { settings, gateway, clock, log, schemas, streams = [] } = options;
+  const { settings, gateway, clock, log, schemas, streams = new Map<string, StreamHandler>() } = options;
   const checkToken = createTokenCheck(settings, clock, log);
   let openCalls = 0;
   let onIdle: (() => void) | undefined;
@@ -58,9 +62,13 @@ export async function startGrpcListener(options: GrpcListenerOptions): Promise<G
       return gateway.limits.body;
     },
   };
-  const server = createCatchAllServer(limits, (raw) => {
+  const onCall = (raw: RawCall): void => {
     openCalls++;
     new GrpcCall(raw, context).start();
+  };
+  const server = createCatchAllServer(limits, onCall, {
+    has: (path) => streams.has(path),
+    largestMessage: () => largestMessage(gateway.limits.body),
   });
 
   const drain = serveHealth(server);

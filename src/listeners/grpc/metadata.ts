@@ -1,6 +1,7 @@
 import { Metadata } from "@grpc/grpc-js";
 import { QuorateError } from "../../message/error.js";
 import { forEachHeader, type HeaderList, staysOnHop } from "../../message/headers.js";
+import { percentEncode } from "../../message/percent.js";
 
 const MS_PER_UNIT: Readonly<Record<string, number>> = { H: 3_600_000, M: 60_000, S: 1000, m: 1, u: 1e-3, n: 1e-6 };
 /** Node throws if one of these is given twice. */
@@ -49,8 +50,6 @@ export function parseTimeout(header: string | string[] | undefined): number | un
     : new QuorateError("bad_request", "grpc-timeout must be digits and a unit, as in 250m");
 }
 
-const escapeByte = (char: string): string => `%${char.charCodeAt(0).toString(16).toUpperCase().padStart(2, "0")}`;
-
 /** An HTTP node's header may hold what metadata cannot: such a name is left out, and such a byte percent-encoded. */
 export function toMetadata(...lists: HeaderList[]): Metadata {
   const metadata = new Metadata();
@@ -61,7 +60,7 @@ export function toMetadata(...lists: HeaderList[]): Metadata {
         for (const part of value.split(",")) metadata.add(name, Buffer.from(part, "base64"));
         return;
       }
-      const text = value.replace(/[^ -~]/g, escapeByte);
+      const text = percentEncode(value, /[^ -~]/g);
       const [earlier] = metadata.get(name);
       if (earlier !== undefined && SINGLE_VALUED.test(name)) metadata.set(name, `${earlier}, ${text}`);
       else metadata.add(name, text);

@@ -1,5 +1,5 @@
 import type { ServerInterceptingCallInterface } from "@grpc/grpc-js";
-import { type Answer, answerHeaders } from "../../message/answer.js";
+import { type Answer, answerHeaders, repeats } from "../../message/answer.js";
 import { QuorateError } from "../../message/error.js";
 import { filterHeaders, type HeaderList, headerValue } from "../../message/headers.js";
 import { REQUEST_ID } from "../../message/request-id.js";
@@ -45,10 +45,7 @@ export class Responder {
       if (response.headers.length > 0) this.#call.sendMetadata(toMetadata(withoutId(response.headers), ours));
       this.#end({ code: response.status, details: statusMessageOf(response), metadata: toMetadata(trailers, ours) });
     } else if (correctable) {
-      const latest = this.#latest;
-      const isNews =
-        !latest || latest.votes !== result.votes || !latest.response.body.bytes.equals(response.body.bytes);
-      if (isNews) this.#message(result, this.#id);
+      if (!repeats(result, this.#latest)) this.#message(result, this.#id);
       this.#end({ ...OK, metadata: toMetadata(trailers, ours) });
     } else {
       this.#message(result, ours);

@@ -1,3 +1,4 @@
+import { isFailure } from "../../cluster/ask.js";
 import { type Cancellable, type Exchange, type Failure, NO_ROOM } from "../../cluster/transport.js";
 import { type Envelope, packHead } from "../../gorums/envelope.js";
 import { type Pipe, sendBufferBytes } from "../../gorums/stream.js";
@@ -9,7 +10,6 @@ import { tooLarge } from "../http/reply-buffer.js";
 import { bareResponse, fieldsOf, responseOf } from "./messages.js";
 
 const SENT_ONE_WAY = bareResponse(0);
-const GARBLED: Failure = { error: "the reply's envelope is garbled", sent: true, fault: true };
 
 /** One request to one node. Cancelling only forgets it, as Gorums has no way to tell the node. */
 export class GorumsCall implements Cancellable {
@@ -87,7 +87,7 @@ export class OpenCalls {
     const { length } = envelope.payload;
     if (oversize || length > exchange.limits.body) return void call.fail(tooLarge(exchange));
     const response = responseOf(this.#wire, envelope, exchange);
-    if (!response) return void call.fail(GARBLED);
+    if (isFailure(response)) return void call.fail(response);
     if (length > call.reserved) {
       const granted = exchange.reserve(length - call.reserved);
       // Making room may have dropped this very call.

@@ -38,7 +38,7 @@ export class InboundPeers implements Roster {
     const kept = (this.#lines.get(id) ?? []).filter((other) => other.claim.proven || !claim.proven);
     this.#setLines(id, [...kept, line]);
     return {
-      receive: (envelope) => line.calls.receive(envelope, false),
+      receive: (envelope, oversize) => line.calls.receive(envelope, oversize),
       leave: () => {
         this.#setLines(id, this.#lines.get(id)?.filter((other) => other !== line) ?? []);
         line.calls.failAll(HUNG_UP);

@@ -1,5 +1,5 @@
 import type { Exchange, Failure } from "../../cluster/transport.js";
-import { entryText, isWireString, readEntry } from "../../gorums/entries.js";
+import { entryText, fitHeaders, isWireString, LARGEST_METADATA, readEntry } from "../../gorums/entries.js";
 import { type Envelope, methodText } from "../../gorums/envelope.js";
 import { readStatus } from "../../gorums/status.js";
 import type { Wire } from "../../gorums/wire.js";
@@ -7,10 +7,17 @@ import { Body, PROTOBUF_TYPE } from "../../message/body.js";
 import { type HeaderList, NO_HEADERS } from "../../message/headers.js";
 import type { Response } from "../../message/reply.js";
 import type { Request } from "../../message/request.js";
+import { formatSize } from "../../support/units.js";
 import { isFraming, metadataOf } from "../grpc/metadata.js";
 
 const METHOD_PATH = /^\/[\w.]+\/\w+$/;
 const SUCCESS = { code: 0, trailers: NO_HEADERS };
+const GARBLED: Failure = { error: "the reply's envelope is garbled", sent: true, fault: true };
+const TOO_MUCH_METADATA: Failure = {
+  error: `the reply's metadata is larger than ${formatSize(LARGEST_METADATA)}`,
+  sent: true,
+  fault: false,
+};
 
 const unsendable = (error: string): Failure => ({ error, sent: false, fault: false });
 
@@ -38,12 +45,12 @@ export function fieldsOf({ target, headers }: Request): Buffer | Failure {
   return latest.fields;
 }
 
-/** Undefined if the reply is garbled. */
-export function responseOf(wire: Wire, envelope: Envelope, { limits, replyFormat }: Exchange): Response | undefined {
+export function responseOf(wire: Wire, envelope: Envelope, { limits, replyFormat }: Exchange): Response | Failure {
   const status = envelope.status ? readStatus(envelope.status) : SUCCESS;
-  if (envelope.garbled || !status) return undefined;
+  if (envelope.garbled || !status) return GARBLED;
   // v0.11 servers echo the request's entries, which hold credentials that the caller must not see.
   const entries = wire.split ? undefined : envelope.entries;
+  if (entries && !fitHeaders(entries)) return TOO_MUCH_METADATA;
   return {
     dialect: "grpc",
     status: status.code,

@@ -1,19 +1,17 @@
 import type { ClientHttp2Stream } from "node:http2";
 import type { Failure } from "../../cluster/transport.js";
 import { Envelope } from "../../gorums/envelope.js";
-import type { Pipe, Responder } from "../../gorums/stream.js";
+import { largestMessage, type Pipe, type Responder } from "../../gorums/stream.js";
 import type { Wire } from "../../gorums/wire.js";
+import { FrameReader, type FrameSink } from "../../message/grpc-frames.js";
 import { type HeaderList, headerValue, NO_HEADERS } from "../../message/headers.js";
 import { GRPC_CODES } from "../../message/reply.js";
-import { FrameReader, type FrameSink } from "../grpc/frames.js";
 import { GRPC_TYPE } from "../grpc/metadata.js";
 import type { Connection } from "../http2/connection.js";
 import type { RawHeadersListener, RequestHead } from "../http2/headers.js";
 import { OpenCalls } from "./calls.js";
 import { Outbox } from "./outbox.js";
 
-/** What an envelope may add to a message of the largest size. */
-const ENVELOPE_BYTES = 64 * 1024;
 /** Enough of an oversize message to hold its number. */
 const BEGINNING_BYTES = 32;
 
@@ -76,7 +74,7 @@ export class NodeStream implements FrameSink {
   keep(length: number, flags: number): number {
     if (flags !== 0) this.end("the node sent a message that is compressed, or is not gRPC");
     if (this.#ended) return 0;
-    return length > this.#options.bodyLimit() + ENVELOPE_BYTES ? BEGINNING_BYTES : length;
+    return length > largestMessage(this.#options.bodyLimit()) ? BEGINNING_BYTES : length;
   }
 
   onFrame(kept: Buffer, length: number): void {

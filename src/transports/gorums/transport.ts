@@ -150,7 +150,7 @@ class GorumsTransport implements Transport, Waiter {
   }
 
   #head(): RequestHead {
-    const head = grpcHead(this.#options.address, this.#wire.path, this.#wire.contentType);
+    const head = grpcHead(this.#options, this.#wire.path, this.#wire.contentType);
     this.#metadata = this.#options.fixedMetadata();
     // A value that a gRPC header cannot hold is left out here, and still goes with each message.
     forEachHeader(this.#metadata, (name, value) => addMetadata(head, [name, value]));

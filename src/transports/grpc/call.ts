@@ -1,5 +1,6 @@
 import { type Exchange, type Failure, NO_ROOM } from "../../cluster/transport.js";
 import { Body, PROTOBUF_TYPE } from "../../message/body.js";
+import { FrameReader, type FrameSink, frame } from "../../message/grpc-frames.js";
 import { type HeaderList, headerValue, NO_HEADERS } from "../../message/headers.js";
 import type { Response } from "../../message/reply.js";
 import { causeOf } from "../../support/causes.js";
@@ -8,7 +9,6 @@ import { tooLarge } from "../http/reply-buffer.js";
 import type { Channel } from "../http2/channel.js";
 import type { RequestHead } from "../http2/headers.js";
 import { StreamCall } from "../http2/stream-call.js";
-import { FrameReader, type FrameSink, frame } from "./frames.js";
 import { formatTimeout, GRPC_TYPE, metadataOf } from "./metadata.js";
 
 const UNKNOWN = 2;

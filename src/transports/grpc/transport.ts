@@ -1,7 +1,6 @@
 import type { Cancellable, Exchange, Failure, Transport } from "../../cluster/transport.js";
 import { headerValue } from "../../message/headers.js";
 import type { Request } from "../../message/request.js";
-import type { Address } from "../../support/address.js";
 import { causeOf } from "../../support/causes.js";
 import { Channel } from "../http2/channel.js";
 import { pathFault, RequestHead } from "../http2/headers.js";
@@ -10,10 +9,12 @@ import type { TransportOptions } from "../options.js";
 import { GrpcCall } from "./call.js";
 import { addMetadata, GRPC_TYPE } from "./metadata.js";
 
-export function grpcHead({ basePath, authority }: Address, path: string, contentType: string): RequestHead {
-  const head = new RequestHead("POST", basePath + path, authority);
+export function grpcHead({ address, token }: TransportOptions, path: string, contentType: string): RequestHead {
+  const head = new RequestHead("POST", address.basePath + path, address.authority);
   head.add("content-type", contentType);
   head.add("te", "trailers");
+  const secret = token?.();
+  if (secret !== undefined) head.add("quorate-token", secret);
   return head;
 }
 
@@ -34,7 +35,7 @@ export function sendGrpc(
 ): Cancellable {
   // A subtype such as +json tells the node how to read the message.
   const type = headerValue(request.headers, "content-type");
-  const head = grpcHead(options.address, request.target, type?.startsWith(`${GRPC_TYPE}+`) ? type : GRPC_TYPE);
+  const head = grpcHead(options, request.target, type?.startsWith(`${GRPC_TYPE}+`) ? type : GRPC_TYPE);
   head.add("grpc-accept-encoding", "gzip,deflate");
   const message =
     pathFault(options.address, request.target) ?? addMetadata(head, request.headers) ?? messageOf(request);

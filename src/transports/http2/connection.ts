@@ -6,6 +6,7 @@ import {
   type OutgoingHttpHeaders,
 } from "node:http2";
 import type { Socket } from "node:net";
+import { Bucket } from "../../support/bucket.js";
 import { causeOf, codeOf } from "../../support/causes.js";
 import type { Clock } from "../../support/clock.js";
 import { Keepalive } from "./keepalive.js";
@@ -16,7 +17,7 @@ const CONNECTION_WINDOW = 32 * 2 ** 20;
 const LARGEST_HEADERS = 60 * 1024;
 /** Servers take many resets for an attack and cut every stream. Netty, the strictest, allows 200 in 30 seconds. */
 const RESET_BURST = 100;
-const RESETS_PER_MS = 3 / 1000;
+const RESETS_PER_SECOND = 3;
 const LAST_STREAM_ID = 2 ** 31 - 3;
 
 export interface ConnectionEvents {
@@ -48,11 +49,10 @@ export class Connection {
   readonly #events: ConnectionEvents;
   /** Streams that someone still waits on. */
   readonly #wanted = new Set<ClientHttp2Stream>();
+  readonly #resets = new Bucket(RESET_BURST, RESETS_PER_SECOND);
   #open = 0;
   #streamLimit = 0;
   #lastProcessed = Number.POSITIVE_INFINITY;
-  #resetsLeft = RESET_BURST;
-  #resetAt = 0;
   #retired = false;
   #cause: string | undefined;
 
@@ -133,14 +133,8 @@ export class Connection {
   cancel(stream: ClientHttp2Stream): void {
     this.#wanted.delete(stream);
     if (!stream.closed) {
-      const now = this.#clock.now();
-      this.#resetsLeft = Math.min(RESET_BURST, this.#resetsLeft + (now - this.#resetAt) * RESETS_PER_MS);
-      this.#resetAt = now;
-      if (this.#resetsLeft < 1) this.#retire();
-      else {
-        this.#resetsLeft--;
-        stream.close(constants.NGHTTP2_CANCEL);
-      }
+      if (this.#resets.take(this.#clock.now())) stream.close(constants.NGHTTP2_CANCEL);
+      else this.#retire();
     }
     if (this.#retired) this.#closeIfUnused();
   }

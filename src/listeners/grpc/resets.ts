@@ -1,0 +1,20 @@
+import type { Http2Session, ServerHttp2Stream } from "node:http2";
+import { Bucket } from "../../support/bucket.js";
+import type { Clock } from "../../support/clock.js";
+
+/** Half of what Node allows, since it also counts the resets that cross an answer, which it does not show. */
+const BURST = 500;
+const PER_SECOND = 16;
+
+const budgets = new WeakMap<Http2Session, Bucket>();
+
+/**
+ * Counts a stream that its caller has reset, or is about to. Node 20 fails every call on a connection after a
+ * thousand resets, and has no setting for it. It stops counting after a graceful GOAWAY, which callers do not notice.
+ */
+export function countReset({ session }: ServerHttp2Stream, clock: Clock): void {
+  if (!session || session.closed || session.destroyed) return;
+  const budget = budgets.get(session) ?? new Bucket(BURST, PER_SECOND);
+  budgets.set(session, budget);
+  if (!budget.take(clock.now())) session.close();
+}
