@@ -92,7 +92,9 @@ export class Detector {
       this.#silentSince = this.#awaited === 0 ? undefined : ignored ? now : this.#lastAskedAt;
       if (this.#silentSince === undefined) return;
     }
-    this.#stopTimer = this.#clock.after(this.#silentSince + SILENCE_MS - now, () => this.#checkSilence());
+    this.#stopTimer = this.#clock.after(Math.ceil(this.#silentSince + SILENCE_MS - now) || 1, () =>
+      this.#checkSilence(),
+    );
   }
 
   #become(state: NodeState): void {

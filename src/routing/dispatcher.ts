@@ -3,10 +3,11 @@ import { asQuorateError, QuorateError } from "../message/error.js";
 import { headerValue } from "../message/headers.js";
 import type { Limits } from "../message/limits.js";
 import { climbs, pathOf, type Request } from "../message/request.js";
+import { Queue } from "../support/queue.js";
 import { DURATION_FORM, parseDuration } from "../support/units.js";
 import { AsyncCalls, accepted, CALLS_PATH, ENDED } from "./async-calls.js";
 import type { Caller, Gateway, OpenCall } from "./gateway.js";
-import { type Ask, Invocation } from "./invocation.js";
+import { type Ask, Invocation, type InvocationEvents } from "./invocation.js";
 import { type Preferences, preferencesOf } from "./preferences.js";
 import type { Route } from "./route.js";
 import { Router } from "./router.js";
@@ -36,7 +37,7 @@ export class Dispatcher implements Gateway {
   readonly #turnstile = new Turnstile(CALLS_PER_TURN);
   /** Refusals take turns too, or callers that try again at once would leave no time for the calls that were let in. */
   readonly #refusals = new Turnstile(2 * CALLS_PER_TURN);
-  #open = 0;
+  readonly #open = new Queue<Invocation>();
 
   constructor(resources: Resources, onRefusal: RefusalObserver) {
     this.#resources = resources;
@@ -62,6 +63,12 @@ export class Dispatcher implements Gateway {
 
   refused(error: QuorateError): void {
     this.#onRefusal(error, undefined);
+  }
+
+  /** Answers every open call with `stopping`, and with what its nodes have done so far. */
+  cutShort(): void {
+    const error = new QuorateError("stopping", "the sidecar shut down before the call ended; see shutdown.grace");
+    while (this.#open.length > 0) this.#open.shift()?.fail(error);
   }
 
   close(): void {
@@ -117,7 +124,8 @@ export class Dispatcher implements Gateway {
   #refusalOf({ options }: Route, now: number): QuorateError | undefined {
     if (this.stopping) return new QuorateError("stopping", "the sidecar is shutting down and takes no new calls");
     const { calls } = this.limits;
-    if (this.#open >= calls) return new QuorateError("overloaded", `${calls} calls are open, which is limits.calls`);
+    if (this.#open.length + this.#turnstile.length >= calls)
+      return new QuorateError("overloaded", `${calls} calls are open, which is limits.calls`);
     const queuedMs = now - (this.#turnstile.oldest ?? now);
     return queuedMs > Math.min(LONGEST_QUEUE_MS, options.timeoutMs / 2) ? BEHIND : undefined;
   }
@@ -132,11 +140,9 @@ export class Dispatcher implements Gateway {
     const bytes = request.body.bytes.length;
     let call: OpenCall | undefined;
     let hungUp = false;
-    this.#open++;
     resources.hold(bytes);
     resources.beginWork();
     this.#turnstile.wait(arrivedAt, () => {
-      this.#open--;
       resources.release(bytes);
       call = begin();
       resources.endWork();
@@ -150,16 +156,22 @@ export class Dispatcher implements Gateway {
     };
   }
 
+  #invoke(route: Route, ask: Ask, events: InvocationEvents): Invocation {
+    const onEnd: InvocationEvents["onEnd"] = (result, ended) => {
+      this.#open.remove(place);
+      events.onEnd(result, ended);
+    };
+    const invocation = new Invocation(route, ask, { onStream: events.onStream, onLevel: events.onLevel, onEnd });
+    const place = this.#open.add(invocation);
+    return invocation.start();
+  }
+
   #start(route: Route, ask: Ask, caller: Caller): OpenCall {
-    this.#open++;
-    return new Invocation(route, ask, {
+    return this.#invoke(route, ask, {
       onStream: () => caller.onStream?.(),
       onLevel: (answer) => caller.onLevel(answer),
-      onEnd: (result, { correctable }) => {
-        this.#open--;
-        if (result) caller.onEnd(result, correctable);
-      },
-    }).start();
+      onEnd: (result, { correctable }) => result && caller.onEnd(result, correctable),
+    });
   }
 
   #startAsync(route: Route, ask: Ask, { rest, waitMs }: Preferences, caller: Caller): OpenCall {
@@ -167,19 +179,17 @@ export class Dispatcher implements Gateway {
     if (id instanceof QuorateError) return this.#refuse(id, route, caller);
     let starting = true;
     let refusal: QuorateError | undefined;
-    this.#open++;
-    new Invocation(
+    this.#invoke(
       route,
       { ...ask, request: rest, raw: true },
       {
         onEnd: (result, { translation }) => {
-          this.#open--;
           // What is refused before any node is asked was not accepted, so it gets no 202.
           if (starting && result instanceof QuorateError && !result.report) refusal = result;
           else if (result) this.#async.complete(id, result, translation);
         },
       },
-    ).start();
+    );
     starting = false;
     if (refusal) this.#async.forget(id);
     else if (waitMs > 0) return this.#async.fetch(id, waitMs, rest.dialect, caller);

@@ -109,6 +109,12 @@ export class Invocation implements CallContext, OpenCall {
     if (!this.#ended && this.#fanOut?.call.abandon()) this.#end(undefined);
   }
 
+  /** Ends the call now. An open fan-out adds its report. */
+  fail(error: QuorateError): void {
+    this.#fanOut?.call.decide(error);
+    this.#end(error);
+  }
+
   scope(request: Request): Scope {
     return { request, params: this.#ask.params, size: this.#route.options.target.upstream.configuration.size };
   }

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import type { Config } from "../config/load.js";
 import type { Settings } from "../config/schema/file.js";
 import type { AdminSource } from "../listeners/admin/listener.js";
@@ -13,6 +14,9 @@ import { Host } from "./host.js";
 import { type Listeners, startListeners } from "./listeners.js";
 import { buildRoutes, type RunningRoutes } from "./routes.js";
 import { closeUpstreams, type RunningUpstreams, startUpstreams } from "./upstreams.js";
+
+/** Time for the answers of calls that were cut to leave their sockets. */
+const LAST_WRITES_MS = 100;
 
 export interface SidecarOptions {
   readonly clock: Clock;
@@ -166,8 +170,13 @@ export class Sidecar {
       .idle()
       .then(() => Promise.all([http?.close(), grpc?.close()]))
       .then(() => false);
-    if (await Promise.race([finished, overdue])) log.warn({}, "shutdown.grace is over; cutting what is still open");
+    const cut = await Promise.race([finished, overdue]);
     stopTimer?.();
+    if (!cut) return;
+    log.warn({}, "shutdown.grace is over; cutting what is still open");
+    this.#dispatcher.cutShort();
+    resources.dropAll();
+    await Promise.race([finished, sleep(LAST_WRITES_MS)]);
   }
 
   async #close(): Promise<void> {

@@ -46,16 +46,13 @@ test("new calls are served during shutdown.delay, and told not to keep their con
   expect(answer).toMatchObject({ status: 200, headers: { connection: "close" } });
 });
 
-test("a call that outlasts shutdown.grace is cut, and the exit is still clean", async () => {
+test("a call that outlasts shutdown.grace gets stopping with its report, and the exit is still clean", async () => {
   const { child, nodes, call, ended } = await startProcess([hangs], {}, { shutdown: { grace: "50ms" } });
-  const open = call().then(
-    ({ error }) => error,
-    () => "cut",
-  );
+  const open = call();
   await until(() => nodes[0].seen.length === 1);
   child.kill("SIGTERM");
   expect(await ended).toMatchObject({ status: 0, stdout: expect.stringContaining("shutdown.grace is over") });
-  expect(["cut", "stopping"]).toContain(await open);
+  expect((await open).json).toMatchObject({ code: "stopping", nodes: [{ outcome: "pending" }] });
 });
 
 test("a large answer that is still being read is not cut short", async () => {
