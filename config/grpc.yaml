@@ -6,7 +6,10 @@ listen:
 upstreams:
   store:
     protocol: grpc
-    nodes: [store-0.store:9090, store-1.store:9090, store-2.store:9090]
+    nodes:
+      - { id: a, address: "${NODE_A:-store-0.store:9090}" }
+      - { id: b, address: "${NODE_B:-store-1.store:9090}" }
+      - { id: c, address: "${NODE_C:-store-2.store:9090}" }
 routes:
   - name: read
     match: { path: /kv.Store/Get }
