@@ -34,6 +34,8 @@ export interface Interceptor {
   readonly waits?: boolean;
   /** It adds metadata, which may be secret. */
   readonly stamps?: boolean;
+  /** It chooses the path, so an HTTP caller's own need not name a protobuf method. */
+  readonly retargets?: boolean;
   readonly call?: (request: Request, context: CallContext, next: Next, done: Done) => void;
   /** Undefined skips the node. */
   readonly request?: (request: Request, context: NodeContext) => Request | undefined | Promise<Request | undefined>;

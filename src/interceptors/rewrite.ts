@@ -16,12 +16,13 @@ export function toTarget(text: string, origin: string): string {
   return text.replace(/[^!-~]+|["<>`{}]|%(?![\da-f]{2})/gi, encodeURIComponent);
 }
 
-/** The request's query is kept, unless the expression's own text has a `?` to start another. */
+/** An HTTP request's query is kept, unless the expression's own text has a `?` to start another. */
 export function evaluateTarget(path: Expression, scope: Scope, request: Request): string {
   const origin = `\`${path.source}\``;
   const value = path.evaluate(scope);
   if (typeof value !== "string") throw new QuorateError("bad_request", `${origin} gave ${kindOf(value)}, not a path`);
-  if (!value.includes("?")) return toTarget(value, origin) + request.target.slice(pathOf(request.target).length);
+  const query = request.dialect === "http" ? request.target.slice(pathOf(request.target).length) : "";
+  if (!value.includes("?")) return toTarget(value, origin) + query;
   const literals = path.source.match(/"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'/g) ?? [];
   if (value.split("?").length <= literals.join().split("?").length) return toTarget(value, origin);
   throw new QuorateError("bad_request", `${origin} gave a path that holds a ?; use urlEncode()`);

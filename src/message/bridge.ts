@@ -5,6 +5,12 @@ import type { Dialect, MethodFormats, Request } from "./request.js";
 /** How much a route depends on a schema: it reads messages, it does better with one, or it passes bytes. */
 export type SchemaNeed = "required" | "wanted" | "none";
 
+export interface Purpose {
+  readonly need: SchemaNeed;
+  /** The route chooses each node's method. An HTTP request that names none keeps its path, verb and body until then. */
+  readonly retargets?: boolean;
+}
+
 /** One call, prepared for an upstream's nodes. */
 export interface Translation {
   /** In the nodes' dialect. If the schema is known, its body has a format. */
@@ -29,6 +35,6 @@ export interface Translation {
 /** Joins callers and nodes where either side speaks protobuf. There is one for each such upstream. */
 export interface Bridge {
   /** Calls `done` once: before it returns, unless the schema has to be fetched. Calls that wait alike keep their order. */
-  translate(request: Request, need: SchemaNeed, done: (result: Translation | QuorateError) => void): void;
+  translate(request: Request, purpose: Purpose, done: (result: Translation | QuorateError) => void): void;
   close(): void;
 }

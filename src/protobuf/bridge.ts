@@ -1,7 +1,7 @@
 import { createRegistry, type Registry } from "@bufbuild/protobuf";
 import type { Answer } from "../message/answer.js";
 import { Body, JSON_TYPE, PROTOBUF_TYPE } from "../message/body.js";
-import type { Bridge, SchemaNeed, Translation } from "../message/bridge.js";
+import type { Bridge, Purpose, Translation } from "../message/bridge.js";
 import { asQuorateError, QuorateError } from "../message/error.js";
 import { type Dialect, type MethodFormats, pathOf, type Request } from "../message/request.js";
 import { suggest } from "../support/text.js";
@@ -98,14 +98,19 @@ export class ProtobufBridge implements Bridge {
     this.source = source;
   }
 
-  translate(request: Request, need: SchemaNeed, done: (result: Translation | QuorateError) => void): void {
+  translate(
+    request: Request,
+    { need, retargets = false }: Purpose,
+    done: (result: Translation | QuorateError) => void,
+  ): void {
     const crosses = request.dialect !== this.#nodes;
     const required = crosses || (need === "required" && this.#nodes === "grpc");
     const hadSchema = this.source.current() !== undefined;
-    const result = this.#attempt(request, required);
+    const attempt = (): Translation | QuorateError => this.#attempt(request, required, retargets);
+    const result = attempt();
     // A schema from reflection may be missing, or older than the method, field or type that the caller used.
     const mayImprove = result instanceof QuorateError ? required : need === "wanted" && !result.formats(request.target);
-    if (mayImprove) this.#retry(request, required, hadSchema ? 1 : 2, done);
+    if (mayImprove) this.#retry(attempt, required, hadSchema ? 1 : 2, done);
     else done(result);
   }
 
@@ -114,22 +119,30 @@ export class ProtobufBridge implements Bridge {
   }
 
   /** A first schema can only show that the request names a type that has yet to be fetched, hence a second try. */
-  #retry(request: Request, required: boolean, tries: number, done: (result: Translation | QuorateError) => void): void {
+  #retry(
+    attempt: () => Translation | QuorateError,
+    required: boolean,
+    tries: number,
+    done: (result: Translation | QuorateError) => void,
+  ): void {
     this.source.refresh(required, () => {
-      const result = this.#attempt(request, required);
-      if (tries > 1 && required && result instanceof QuorateError) this.#retry(request, required, tries - 1, done);
+      const result = attempt();
+      if (tries > 1 && required && result instanceof QuorateError) this.#retry(attempt, required, tries - 1, done);
       else done(result);
     });
   }
 
-  #attempt(request: Request, required: boolean): Translation | QuorateError {
+  #attempt(request: Request, required: boolean, retargets: boolean): Translation | QuorateError {
     const schema = this.source.current();
     const path = pathOf(request.target);
     const method = schema?.methods.get(path);
     if (!method) {
       if (!required) return new CallTranslation(request, this.source, schema, undefined);
       const searched = this.source.require(this.#reason(request));
-      return searched instanceof QuorateError ? searched : unknownMethod(path, searched);
+      if (searched instanceof QuorateError) return searched;
+      if (!retargets || request.dialect === "grpc") return unknownMethod(path, searched);
+      const unaimed: Request = { ...request, dialect: "grpc", headers: portable(request.headers) };
+      return new CallTranslation(unaimed, this.source, searched, undefined);
     }
     if (method.takesStream) return refuseStream(path);
     try {

@@ -94,7 +94,8 @@ export class Invocation implements CallContext, OpenCall {
         );
       return this;
     }
-    bridge.translate(request, this.#route.schemaNeed(policy), (result) => {
+    const purpose = { need: this.#route.schemaNeed(policy), retargets: this.#route.retargets };
+    bridge.translate(request, purpose, (result) => {
       this.#stopTimer?.();
       if (result instanceof QuorateError) return this.#end(result);
       this.translation = result;

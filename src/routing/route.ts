@@ -74,6 +74,7 @@ export class Route {
   readonly callHooks: readonly NonNullable<Interceptor["call"]>[];
   /** A hook may take time that the fan-out's own timer does not cover. */
   readonly waits: boolean;
+  readonly retargets: boolean;
   readonly addsMetadata: boolean;
   readonly readsRequestBody: boolean;
   /** Calls owed to each mirror, as a fraction of one. */
@@ -96,6 +97,7 @@ export class Route {
     };
     this.callHooks = interceptors.flatMap(({ call }) => call ?? []);
     this.waits = interceptors.some(({ waits }) => waits);
+    this.retargets = interceptors.some(({ retargets }) => retargets);
     this.mirrorCredit = options.mirrors?.map(() => 0) ?? [];
     const layers = [...target.declared, metadata];
     this.addsMetadata =

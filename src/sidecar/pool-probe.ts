@@ -81,7 +81,7 @@ export function poolProbe(probe: ProbeSettings, { name, settings, origin, bridge
       }
       const schema = request.dialect === "grpc" && probe.expect?.reads.has("reply.body") && bridge();
       if (!schema) return send(request);
-      schema.translate(request, "required", (translation) => {
+      schema.translate(request, { need: "required" }, (translation) => {
         if (translation instanceof QuorateError) end({ result: "failed", cause: causeOf(translation) });
         else send(request, translation.formats(probe.path)?.reply);
       });

@@ -48,7 +48,7 @@ function setUp(...kinds: string[]) {
     const body = json ? Body.of(json) : new Body(Buffer.alloc(0), defaultLimits(), PROTOBUF_TYPE);
     const request = { dialect: json ? "http" : "grpc", method: "POST", target, headers: [], body } as const;
     return new Promise<any>((resolve) =>
-      bridge.translate(request, need, (result) => resolve(results[results.push(result) - 1])),
+      bridge.translate(request, { need }, (result) => resolve(results[results.push(result) - 1])),
     );
   };
   return { clock, nodes, bridge, results, translate };
