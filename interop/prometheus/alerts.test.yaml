@@ -76,3 +76,12 @@ tests:
       - { expr: *firing, eval_time: 5m, exp_samples: [] }
       - { expr: *firing, eval_time: 7m, exp_samples: [{ labels: '{alertname="QuorateReloadFailed"}', value: 1 }] }
       - { expr: *firing, eval_time: 40m, exp_samples: [] }
+
+  - name: the warning lasts until the file is mended
+    interval: 1m
+    input_series:
+      - { series: 'quorate_config_reloads_total{job="j",result="failed"}', values: 0x5 1x115 }
+      - { series: 'quorate_config_last_reload_successful{job="j"}', values: 1x5 0x85 1x30 }
+    promql_expr_test:
+      - { expr: *firing, eval_time: 80m, exp_samples: [{ labels: '{alertname="QuorateReloadFailed"}', value: 1 }] }
+      - { expr: *firing, eval_time: 100m, exp_samples: [] }

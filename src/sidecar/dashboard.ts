@@ -39,7 +39,8 @@ function upstreamStatus({ upstream, metrics }: RunningUpstream): object {
 /** Gathers what the admin listener shows, from the routes and upstreams in use. */
 export class Dashboard {
   readonly callLog = new CallLog();
-  readonly reloads = { ok: 0, failed: 0 };
+  readonly #reloads = { ok: 0, failed: 0 };
+  #lastReload: "ok" | "failed" = "ok";
   readonly #unrouted = new Counts<CallResult>();
   readonly #resources: Resources;
   #routes: RunningRoutes = new Map();
@@ -59,6 +60,11 @@ export class Dashboard {
     const metrics = route && this.#routes.get(route.options.name)?.metrics;
     if (route && metrics) metrics.calls.add(route.options.policy.name, code);
     else this.#unrouted.add("", code);
+  }
+
+  countReload(result: "ok" | "failed"): void {
+    this.#reloads[result]++;
+    this.#lastReload = result;
   }
 
   upstreams(): Upstream[] {
@@ -93,7 +99,13 @@ export class Dashboard {
         name: "quorate_config_reloads_total",
         type: "counter",
         help: "Reloads of the config file, by result.",
-        samples: () => Object.entries(this.reloads).map(([result, value]) => ({ labels: { result }, value })),
+        samples: () => Object.entries(this.#reloads).map(([result, value]) => ({ labels: { result }, value })),
+      },
+      {
+        name: "quorate_config_last_reload_successful",
+        type: "gauge",
+        help: "1 unless the latest change of the config file was refused.",
+        samples: () => [{ labels: {}, value: this.#lastReload === "ok" ? 1 : 0 }],
       },
       {
         name: "quorate_buffered_bytes",

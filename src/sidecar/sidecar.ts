@@ -72,14 +72,14 @@ export class Sidecar {
       try {
         const config = await load();
         await this.#apply(config);
-        this.#dashboard.reloads.ok++;
+        this.#dashboard.countReload("ok");
         log.info({}, "config reloaded");
         if (JSON.stringify(config.settings.listen) !== JSON.stringify(this.#listen)) {
           log.warn({ key: "listen" }, "the change to listen needs a restart; the rest is in use");
         }
         return true;
       } catch (error) {
-        this.#dashboard.reloads.failed++;
+        this.#dashboard.countReload("failed");
         log.error(
           { mistakes: String(error instanceof Error ? error.message : error).split("\n") },
           "config not reloaded; the running one stays",

@@ -43,10 +43,13 @@ test("an unchanged node keeps its connection and its statistics when its upstrea
 test.each(["routes: [", "", '{"upstreams":{},"routes":[{"upstream":"gone"}]}'])(
   "the bad file `%s` leaves the running one in place",
   async (text) => {
-    const { call, reload, metric, logs } = await stage({ nodes: [ok] });
+    const { call, reload, config, metric, logs } = await stage({ nodes: [ok] });
     expect([await reload(text), (await call()).status]).toEqual([false, 200]);
     expect(await metric("quorate_config_reloads_total", { result: "failed" })).toBe(1);
     expect(logs.find(({ level }) => level === "error").mistakes.join()).toContain("quorate.yaml");
+    expect(await metric("quorate_config_last_reload_successful")).toBe(0);
+    await reload(config);
+    expect(await metric("quorate_config_last_reload_successful")).toBe(1);
   },
 );
 

@@ -54,7 +54,9 @@ groups:
             in {{ $value | humanizePercentage }} of its replies.
 
       - alert: QuorateReloadFailed
-        expr: sum by (namespace, job) (increase(quorate_config_reloads_total{result="failed"}[30m])) > 0
+        expr: |
+          sum by (namespace, job) (increase(quorate_config_reloads_total{result="failed"}[30m])) > 0
+          or min by (namespace, job) (quorate_config_last_reload_successful) == 0
         labels: { severity: warning }
         annotations:
           summary: A changed config file was refused. The old one still runs, but a new pod would not start.
