@@ -1,5 +1,9 @@
 import { expect, test } from "vitest";
+import { Resources } from "../../src/call/resources.js";
+import { defaultLimits } from "../../src/message/limits.js";
+import { AsyncCalls } from "../../src/routing/async-calls.js";
 import { eventually, stage, WRITE } from "../call/stage.js";
+import { ManualClock } from "../support/clock.js";
 import { answers, hangs, ok, says } from "../support/http.js";
 
 const ASYNC = { ...WRITE, headers: { prefer: "return=minimal, Respond-Async" } };
@@ -60,4 +64,13 @@ test("kept answers are bounded: new async calls are refused, and none is lost", 
   expect((await call()).status).toBe(200);
   clock.advance(300_000);
   expect((await call("/x", ASYNC)).status).toBe(202);
+});
+
+test("no more than 10,000 async calls are held, however small, and each has its own id", () => {
+  const calls = new AsyncCalls(new Resources(new ManualClock(), defaultLimits()));
+  const ids = Array.from({ length: 10_000 }, () => calls.open());
+  expect(new Set(ids.filter((id) => typeof id === "string")).size).toBe(10_000);
+  expect(calls.open()).toMatchObject({ code: "overloaded" });
+  calls.forget(ids[0] as string);
+  expect(calls.open()).toBeTypeOf("string");
 });
