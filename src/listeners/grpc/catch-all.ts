@@ -5,6 +5,7 @@ import {
   type ServerInterceptingCallInterface,
   type ServerOptions,
 } from "@grpc/grpc-js";
+import { keepStreamsYoung } from "../../support/node-http2.js";
 import { CuttingDecoder } from "./cutting-decoder.js";
 
 /** A call to any method that has no handler of its own. */
@@ -87,6 +88,7 @@ export function createCatchAllServer(
   server.register(ANY_METHOD, () => {}, asIs, asIs, "unary");
   internals._streamHandler = (extra, stream, headers, _flags, rawHeaders = []) => {
     const path = headers[":path"] ?? "";
+    if (stream.session) keepStreamsYoung(stream.session);
     if (path !== ANY_METHOD && handlers.has(path)) return handle.call(server, extra, stream, validOnly(headers));
     const framing: IncomingHttpHeaders = { ":path": ANY_METHOD, "content-type": headers["content-type"] };
     if (headers["grpc-encoding"]) framing["grpc-encoding"] = headers["grpc-encoding"];

@@ -9,6 +9,7 @@ import type { Socket } from "node:net";
 import { Bucket } from "../../support/bucket.js";
 import { causeOf, codeOf } from "../../support/causes.js";
 import type { Clock } from "../../support/clock.js";
+import { openStream } from "../../support/node-http2.js";
 import { Keepalive } from "./keepalive.js";
 
 const STREAM_WINDOW = 4 * 2 ** 20;
@@ -47,8 +48,8 @@ export class Connection {
   readonly #socket: Socket;
   readonly #clock: Clock;
   readonly #events: ConnectionEvents;
-  /** Streams that someone still waits on. */
-  readonly #wanted = new Set<ClientHttp2Stream>();
+  /** The ids of streams that someone still waits on. */
+  readonly #wanted = new Set<number | undefined>();
   readonly #resets = new Bucket(RESET_BURST, RESETS_PER_SECOND);
   #open = 0;
   #streamLimit = 0;
@@ -101,17 +102,17 @@ export class Connection {
 
   /** Throws if Node refuses the headers. `onClose` is called once, with the cause in case the stream ended early. */
   open(headers: OutgoingHttpHeaders, endStream: boolean, onClose: (cause: string) => void): ClientHttp2Stream {
-    const stream = this.#session.request(headers, { endStream });
+    const stream = openStream(this.#session, headers, endStream);
     let failure: unknown;
     this.#open++;
-    this.#wanted.add(stream);
+    this.#wanted.add(stream.id);
     this.keepalive.asked();
     stream.on("error", (error) => {
       failure = error;
     });
     stream.on("close", () => {
       this.#open--;
-      if (this.#wanted.delete(stream)) onClose(this.#explain(stream, failure));
+      if (this.#wanted.delete(stream.id)) onClose(this.#explain(stream, failure));
       if (this.#retired) this.#closeIfUnused();
       else this.#events.onRoom();
     });
@@ -126,12 +127,12 @@ export class Connection {
 
   /** Forgets a stream that has ended in both directions. */
   release(stream: ClientHttp2Stream): void {
-    this.#wanted.delete(stream);
+    this.#wanted.delete(stream.id);
   }
 
   /** Resets a stream. Once too many were, the connection is replaced, and closing it ends the rest together. */
   cancel(stream: ClientHttp2Stream): void {
-    this.#wanted.delete(stream);
+    this.#wanted.delete(stream.id);
     if (!stream.closed) {
       if (this.#resets.take(this.#clock.now())) stream.close(constants.NGHTTP2_CANCEL);
       else this.#retire();

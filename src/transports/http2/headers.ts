@@ -6,10 +6,12 @@ import type { Address } from "../../support/address.js";
 
 /** What RFC 9113, 6.5.2 adds to each field's name and value when it sizes a list of headers. */
 const FIELD_OVERHEAD = 32;
+/** An object with no prototype at all is a hash table to V8, and slower to fill and copy. */
+const NOTHING_INHERITED: object = Object.create(null);
 
 /** A request's headers as `node:http2` takes them, with their size. */
 export class RequestHead {
-  readonly fields: OutgoingHttpHeaders = Object.create(null);
+  readonly fields: OutgoingHttpHeaders = Object.create(NOTHING_INHERITED);
   /** Starts with room for `:scheme` and `:authority`. */
   size = 256;
 
