@@ -4,6 +4,7 @@ import { headerValue } from "../message/headers.js";
 import type { Limits } from "../message/limits.js";
 import { climbs, pathOf, type Request } from "../message/request.js";
 import { Queue } from "../support/queue.js";
+import { Turnstile } from "../support/turnstile.js";
 import { DURATION_FORM, parseDuration } from "../support/units.js";
 import { AsyncCalls, accepted, CALLS_PATH, ENDED } from "./async-calls.js";
 import type { Caller, Gateway, OpenCall } from "./gateway.js";
@@ -11,7 +12,6 @@ import { type Ask, Invocation, type InvocationEvents } from "./invocation.js";
 import { type Preferences, preferencesOf } from "./preferences.js";
 import type { Route } from "./route.js";
 import { Router } from "./router.js";
-import { Turnstile } from "./turnstile.js";
 
 const QUOTED_PATH_LENGTH = 200;
 const CALLS_PER_TURN = 128;
@@ -90,7 +90,7 @@ export class Dispatcher implements Gateway {
       const { policy, timeoutMs, hurried } = choicesOf(route, caller);
       const ask = { request, params: match.params, policy, timeoutMs, hurried, arrivedAt };
       if (this.#turnstile.pass()) return this.#begin(route, ask, preferences, caller);
-      return this.#beginLater(ask, () => this.#begin(match.route, ask, preferences, caller));
+      return this.#beginLater(route, ask, preferences, caller);
     } catch (thrown) {
       return this.#refuse(asQuorateError(thrown, "the sidecar"), route, caller);
     }
@@ -99,9 +99,9 @@ export class Dispatcher implements Gateway {
   #refuse(error: QuorateError, route: Route | undefined, caller: Caller): OpenCall {
     this.#onRefusal(error, route);
     const refusals = this.#refusals;
-    if (error.code !== "overloaded" || refusals.pass() || refusals.length >= MOST_WAITING_REFUSALS)
+    if (error.code !== "overloaded" || refusals.length >= MOST_WAITING_REFUSALS || refusals.pass())
       caller.onEnd(error, false);
-    else refusals.wait(this.#resources.clock.now(), () => caller.onEnd(error, false));
+    else refusals.wait(() => caller.onEnd(error, false));
     return ENDED;
   }
 
@@ -131,23 +131,27 @@ export class Dispatcher implements Gateway {
   }
 
   #begin(route: Route, ask: Ask, preferences: Preferences | undefined, caller: Caller): OpenCall {
-    return preferences?.async ? this.#startAsync(route, ask, preferences, caller) : this.#start(route, ask, caller);
+    try {
+      return preferences?.async ? this.#startAsync(route, ask, preferences, caller) : this.#start(route, ask, caller);
+    } catch (thrown) {
+      return this.#refuse(asQuorateError(thrown, "the sidecar"), route, caller);
+    }
   }
 
   /** While a call waits its turn it counts as open, as do its bytes, and a shutdown waits for it. */
-  #beginLater({ request, arrivedAt }: Ask & { readonly arrivedAt: number }, begin: () => OpenCall): OpenCall {
+  #beginLater(route: Route, ask: Ask, preferences: Preferences | undefined, caller: Caller): OpenCall {
     const resources = this.#resources;
-    const bytes = request.body.bytes.length;
+    const bytes = ask.request.body.bytes.length;
     let call: OpenCall | undefined;
     let hungUp = false;
     resources.hold(bytes);
     resources.beginWork();
-    this.#turnstile.wait(arrivedAt, () => {
+    this.#turnstile.wait(() => {
       resources.release(bytes);
-      call = begin();
+      call = this.#begin(route, ask, preferences, caller);
       resources.endWork();
       if (hungUp) call.hangUp();
-    });
+    }, ask.arrivedAt);
     return {
       hangUp() {
         hungUp = true;

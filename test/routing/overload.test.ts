@@ -48,7 +48,9 @@ async function flooded(route = {}) {
 test("a burst starts a share in each turn, in order, and all of it is served", async () => {
   const { node, host, results, send, started } = await flooded({ ordered: true });
   send(400);
-  expect(started()).toBe(128);
+  expect(started()).toBe(1);
+  await nextTurn();
+  expect(started()).toBe(129);
   await host.resources.idle();
   expect(results).toEqual(Array(400).fill("ok"));
   expect(node.seen.map(({ url }) => url)).toEqual(Array.from({ length: 400 }, (_, i) => `/${i}`));
@@ -59,8 +61,8 @@ test("once calls have queued for a second, new ones are shed until the queue has
   send(200);
   clock.advance(1001);
   send(300);
-  expect(results).toEqual(Array(256).fill("overloaded"));
   await nextTurn();
+  expect(results).toEqual(Array(257).fill("overloaded"));
   await host.resources.idle();
   send(1);
   await host.resources.idle();

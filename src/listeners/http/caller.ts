@@ -7,11 +7,14 @@ import { stringifyJson } from "../../message/json.js";
 import { problemOf } from "../../message/problem.js";
 import { REQUEST_ID } from "../../message/request-id.js";
 import type { Caller, Gateway } from "../../routing/gateway.js";
+import { Turnstile } from "../../support/turnstile.js";
 import { formatEvent, openEventStream } from "./events.js";
 import { writeAnswer, writeProblem } from "./respond.js";
 
 /** A caller that takes nothing of its answer for this long is cut off. */
 const STALLED_READER_MS = 30_000;
+
+const answers = new Turnstile();
 
 const errorEvent = (error: QuorateError): string => formatEvent("error", JSON.stringify(problemOf(error)));
 
@@ -59,8 +62,13 @@ export class HttpCaller implements Caller {
   }
 
   onEnd(result: Answer | QuorateError): void {
-    const response = this.#response;
     this.#unsent = undefined;
+    if (result instanceof QuorateError || answers.pass()) this.#end(result);
+    else answers.wait(() => this.#end(result));
+  }
+
+  #end(result: Answer | QuorateError): void {
+    const response = this.#response;
     if (response.destroyed) return;
     try {
       this.#write(result);

@@ -86,6 +86,8 @@ class Schedule {
     for (const index of INDEXES) if (index !== lost && !this.#running[index]) this.#start(index);
     for (let ms = 0; ms < CALM_MS && this.answered.size < 2; ms += TICK_MS) await this.#tick();
     this.#running.length = 0;
+    // A call that waits for its turn must start now, or it would reach the next schedule's replicas.
+    await settle();
     this.#clock.advance(CALM_MS);
   }
 
