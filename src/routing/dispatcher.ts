@@ -1,7 +1,7 @@
 import type { Resources } from "../call/resources.js";
 import { asQuorateError, QuorateError } from "../message/error.js";
 import { headerValue } from "../message/headers.js";
-import type { Limits } from "../message/limits.js";
+import { heapRoom, type Limits } from "../message/limits.js";
 import { climbs, pathOf, type Request } from "../message/request.js";
 import { Queue } from "../support/queue.js";
 import { Turnstile } from "../support/turnstile.js";
@@ -16,10 +16,16 @@ import { Router } from "./router.js";
 const QUOTED_PATH_LENGTH = 200;
 const CALLS_PER_TURN = 128;
 const MOST_WAITING_REFUSALS = 20_000;
+const HEAP_ROOM = heapRoom();
 const LONGEST_QUEUE_MS = 1000;
 const BEHIND = new QuorateError(
   "overloaded",
   "calls come faster than the sidecar can start them; give it more CPU, or send fewer",
+);
+
+const HEAP_FULL = new QuorateError(
+  "overloaded",
+  `${HEAP_ROOM} calls are open, and the sidecar's heap has no room for more; raise its memory limit`,
 );
 
 /** Counts a request that was refused before it began on its route, if it had one. */
@@ -47,6 +53,10 @@ export class Dispatcher implements Gateway {
 
   get limits(): Limits {
     return this.#resources.limits;
+  }
+
+  get #calls(): number {
+    return this.#open.length + this.#turnstile.length;
   }
 
   reserve(bytes: number): boolean {
@@ -99,8 +109,8 @@ export class Dispatcher implements Gateway {
   #refuse(error: QuorateError, route: Route | undefined, caller: Caller): OpenCall {
     this.#onRefusal(error, route);
     const refusals = this.#refusals;
-    if (error.code !== "overloaded" || refusals.length >= MOST_WAITING_REFUSALS || refusals.pass())
-      caller.onEnd(error, false);
+    const mayWait = refusals.length < Math.min(MOST_WAITING_REFUSALS, HEAP_ROOM - this.#calls);
+    if (error.code !== "overloaded" || !mayWait || refusals.pass()) caller.onEnd(error, false);
     else refusals.wait(() => caller.onEnd(error, false));
     return ENDED;
   }
@@ -124,8 +134,8 @@ export class Dispatcher implements Gateway {
   #refusalOf({ options }: Route, now: number): QuorateError | undefined {
     if (this.stopping) return new QuorateError("stopping", "the sidecar is shutting down and takes no new calls");
     const { calls } = this.limits;
-    if (this.#open.length + this.#turnstile.length >= calls)
-      return new QuorateError("overloaded", `${calls} calls are open, which is limits.calls`);
+    if (this.#calls >= calls) return new QuorateError("overloaded", `${calls} calls are open, which is limits.calls`);
+    if (this.#calls >= HEAP_ROOM) return HEAP_FULL;
     const queuedMs = now - (this.#turnstile.oldest ?? now);
     return queuedMs > Math.min(LONGEST_QUEUE_MS, options.timeoutMs / 2) ? BEHIND : undefined;
   }

@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { type AddressInfo, createServer, type Socket } from "node:net";
 import { ServerCredentials, type ServerDuplexStream } from "@grpc/grpc-js";
 import { largestMessage } from "../../gorums/stream.js";
+import { heapRoom } from "../../message/limits.js";
 import { REFLECTION_PATHS } from "../../protobuf/reflect.js";
 import type { SchemaSource } from "../../protobuf/source.js";
 import type { Gateway } from "../../routing/gateway.js";
@@ -11,6 +12,7 @@ import { readPems, watchPems } from "../../support/certificates.js";
 import type { Clock, Stop } from "../../support/clock.js";
 import type { Log } from "../../support/log.js";
 import { cannotListen, clearStaleSocket } from "../bind.js";
+import { limitConnections } from "../crowding.js";
 import type { Listener, ListenerSettings } from "../listener.js";
 import { createTokenCheck } from "../token.js";
 import { type CallContext, GrpcCall } from "./call.js";
@@ -57,6 +59,8 @@ export async function startGrpcListener(options: GrpcListenerOptions): Promise<G
     onClose: () => --openCalls === 0 && onIdle?.(),
   };
   const limits = {
+    // Even a refused stream takes room for a moment, so a flood on one connection has to wait in its client.
+    "grpc.max_concurrent_streams": heapRoom(),
     // Read for each call, so that it follows reloads.
     get "grpc.max_receive_message_length"(): number {
       return gateway.limits.body;
@@ -92,6 +96,7 @@ export async function startGrpcListener(options: GrpcListenerOptions): Promise<G
     socket.on("error", () => {}).once("close", () => sockets.delete(socket));
     injector.injectConnection(socket);
   });
+  limitConnections(acceptor, clock, log);
   try {
     if ("path" in settings.address) await clearStaleSocket(settings.address.path);
     await once(acceptor.listen(settings.address), "listening");
