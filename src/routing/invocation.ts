@@ -45,6 +45,8 @@ export interface InvocationEvents {
   onEnd(result: Answer | QuorateError | undefined, invocation: Invocation): void;
 }
 
+const UNHEARD: InvocationEvents = { onEnd() {} };
+
 const isSafe = (method: string): boolean => method === "GET" || method === "HEAD" || method === "OPTIONS";
 
 /** One request's way along its route: translation, call interceptors, selection, the fan-out and back. */
@@ -55,7 +57,7 @@ export class Invocation implements CallContext, OpenCall {
   correctable = false;
   readonly #route: Route;
   readonly #ask: Ask;
-  readonly #events: InvocationEvents;
+  #events: InvocationEvents;
   readonly #startedAt: number;
   #ended = false;
   #hungUp = false;
@@ -251,6 +253,8 @@ export class Invocation implements CallContext, OpenCall {
       this.#events.onEnd(given, this);
       for (const comparison of this.#comparisons ?? []) comparison.set("original", given);
     } finally {
+      // Stragglers would otherwise keep the caller's request and response alive, and lengthen each collection.
+      this.#events = UNHEARD;
       const name = this.#fanOut?.call.order.policy.name ?? policy.name;
       options.observer.onEnd(request, name, given, services.resources.clock.now() - this.#startedAt);
       this.trace?.end(given);
