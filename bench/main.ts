@@ -9,7 +9,7 @@ import { overload } from "./cases/overload.js";
 import { pool } from "./cases/script.js";
 import { start } from "./cases/start.js";
 import { type Cores, Lab, type Settings } from "./harness/lab.js";
-import { allowedCores } from "./harness/proc.js";
+import { allowedCores, watchSteal } from "./harness/proc.js";
 import { buildTools } from "./harness/tools.js";
 import { writeDocs } from "./report/docs.js";
 import { describeRun } from "./report/machine.js";
@@ -51,14 +51,17 @@ async function runAll(names: readonly string[], settings: Settings & { readonly 
   execFileSync("taskset", ["--all-tasks", "--pid", "--cpu-list", String(cores.load), String(process.pid)]);
   const run = await describeRun(settings, cores);
   console.log(run);
+  const stolen = watchSteal(cores.proxy);
 
   const outcomes: Outcome[] = [];
   for (const each of CASES) {
     if (names.length === 0 || names.includes(each.name)) outcomes.push(await runCase(each, settings, cores));
   }
   if (outcomes.length > 1) console.log(`\n${describeTargets(outcomes)}`);
+  const noise = `- Noise: the hypervisor took ${Math.round(stolen())}% of the time of the proxy's core.`;
+  console.log(`\n${noise}`);
   writeFileSync("build/bench/results.json", JSON.stringify(outcomes, null, 2));
-  if (settings.write) writeDocs("docs", run, outcomes);
+  if (settings.write) writeDocs("docs", `${run}\n${noise}`, outcomes);
   if (outcomes.some(({ error }) => error)) process.exitCode = 1;
 }
 

@@ -56,9 +56,20 @@ export function allowedCores(): number[] {
     });
 }
 
-function idleSeconds(core: number): number {
+/** Seconds by state: user, nice, system, idle, waiting for I/O, two kinds of interrupt, and stolen. */
+function timesOf(core: number): number[] {
   const line = new RegExp(`^cpu${core} (.*)`, "m").exec(readFileSync("/proc/stat", "latin1"))?.[1] ?? "";
-  return total(line.split(" ").slice(3, 5).map(Number)) * TICK_SECONDS;
+  return line.split(" ").map((ticks) => Number(ticks) * TICK_SECONDS);
+}
+
+const idleSeconds = (core: number): number => total(timesOf(core).slice(3, 5));
+
+/** Returns a function that gives the percentage of the time since now that a hypervisor kept the core from running. */
+export function watchSteal(core: number): () => number {
+  const stolenSeconds = (): number => timesOf(core)[7] ?? 0;
+  const since = performance.now();
+  const before = stolenSeconds();
+  return () => (100 * (stolenSeconds() - before)) / ((performance.now() - since) / 1000);
 }
 
 /** Returns a function that gives the percentage of the time since now for which the core was busy. */
