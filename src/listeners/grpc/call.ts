@@ -10,6 +10,7 @@ import type { Caller, Gateway, OpenCall } from "../../routing/gateway.js";
 import type { Clock, Stop } from "../../support/clock.js";
 import { formatDuration, formatSize } from "../../support/units.js";
 import type { TokenCheck } from "../token.js";
+import { holdUnread, limitReading } from "../unread.js";
 import { divertStatuses, type RawCall, type Status } from "./catch-all.js";
 import { parseTimeout, splitMetadata } from "./metadata.js";
 import { countReset } from "./resets.js";
@@ -19,7 +20,6 @@ const METHOD_PATH = /^\/\w[\w.-]*\/\w[\w.-]*$/;
 /** How often a request that is still open is looked at. */
 const PATIENCE_MS = 2500;
 const LONGEST_SENDING_MS = 60_000;
-const STALLED_READER_MS = 60_000;
 /** What HTTP/2 lets a stream send, by default, before its reader reads. */
 const FLOW_WINDOW = 65_535;
 
@@ -97,12 +97,10 @@ export class GrpcCall implements Caller {
     if (bytes > FLOW_WINDOW && !this.#raw.stream.destroyed) this.#watchUnread(bytes);
   }
 
-  /** What the caller's window has no room for stays in memory until it is read. */
   #watchUnread(bytes: number): void {
     const { stream } = this.#raw;
-    const { gateway } = this.#context;
-    gateway.hold(bytes);
-    stream.once("close", () => gateway.release(bytes)).setTimeout(STALLED_READER_MS, () => stream.destroy());
+    holdUnread(stream, bytes, this.#context.gateway);
+    limitReading(stream, this.#context.clock);
   }
 
   #screen(): QuorateError | undefined {

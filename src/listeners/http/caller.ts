@@ -7,12 +7,11 @@ import { stringifyJson } from "../../message/json.js";
 import { problemOf } from "../../message/problem.js";
 import { REQUEST_ID } from "../../message/request-id.js";
 import type { Caller, Gateway } from "../../routing/gateway.js";
+import type { Clock } from "../../support/clock.js";
 import { Turnstile } from "../../support/turnstile.js";
+import { holdUnread, limitReading } from "../unread.js";
 import { formatEvent, openEventStream } from "./events.js";
 import { writeAnswer, writeProblem } from "./respond.js";
-
-/** A caller that takes nothing of its answer for this long is cut off. */
-const STALLED_READER_MS = 30_000;
 
 const answers = new Turnstile();
 
@@ -31,15 +30,17 @@ export class HttpCaller implements Caller {
   readonly #response: ServerResponse;
   readonly #requestId: string;
   readonly #gateway: Gateway;
+  readonly #clock: Clock;
   #streaming = false;
   /** The latest level that a slow reader has not been sent. It replaces those before it. */
   #unsent: Answer | undefined;
 
-  constructor(response: ServerResponse, controls: HeaderList, requestId: string, gateway: Gateway) {
+  constructor(response: ServerResponse, controls: HeaderList, requestId: string, gateway: Gateway, clock: Clock) {
     this.#response = response;
     this.controls = controls;
     this.#requestId = requestId;
     this.#gateway = gateway;
+    this.#clock = clock;
   }
 
   onStream(): void {
@@ -86,11 +87,11 @@ export class HttpCaller implements Caller {
     else writeAnswer(response, result, this.#requestId, response.req.method === "HEAD");
   }
 
-  /** What the socket would not take stays in memory until the caller reads it. */
   #watchUnread(bytes: number): void {
     const response = this.#response;
-    this.#gateway.hold(bytes);
-    response.once("close", () => this.#gateway.release(bytes));
-    response.setTimeout(STALLED_READER_MS, () => response.destroy());
+    holdUnread(response, bytes, this.#gateway);
+    // A pipelined answer cannot be read before those ahead of it.
+    if (response.socket) limitReading(response, this.#clock);
+    else response.once("socket", () => limitReading(response, this.#clock));
   }
 }

@@ -98,7 +98,7 @@ export function startHttpListener({ settings, gateway, clock, log }: HttpListene
   function serve(incoming: IncomingMessage, response: ServerResponse, target: string): void {
     const head = readHead(incoming);
     const { headers, length } = head;
-    const caller = new HttpCaller(response, head.controls, ensureRequestId(headers), gateway);
+    const caller = new HttpCaller(response, head.controls, ensureRequestId(headers), gateway, clock);
     const proceed = (bytes: Buffer | QuorateError): void => {
       if (bytes instanceof QuorateError) {
         gateway.refused(bytes);

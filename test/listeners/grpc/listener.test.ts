@@ -284,6 +284,25 @@ test("a request with no room in the buffers is overloaded", async () => {
   });
 });
 
+test("an answer that is not read within 60s is dropped, however busy its connection", async () => {
+  const { listener, gateway, clock } = await listen((request, caller) =>
+    caller.onEnd(answer(request.body.bytes.length > 0 ? Buffer.alloc(1 << 20) : hello), false),
+  );
+  const client = rawClient(listener.address);
+  const otherCall = async () => {
+    const { stream, result } = client.open();
+    stream.resume().end(frame(Buffer.alloc(0)));
+    return (await result)["grpc-status"];
+  };
+  client.open().stream.end(frame(hello));
+  await until(() => gateway.held === 1 << 20);
+  clock.advance(59_999);
+  expect([await otherCall(), gateway.held]).toEqual(["0", 1 << 20]);
+  clock.advance(1);
+  await until(() => gateway.held === 0);
+  expect(await otherCall()).toBe("0");
+});
+
 test("an answer counts against the buffers until its caller has read it", async () => {
   const { listener, gateway } = await listen((_, caller) => caller.onEnd(answer(Buffer.alloc(1 << 20)), false));
   const { stream, result } = rawClient(listener.address).open();
